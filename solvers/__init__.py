@@ -1,0 +1,1 @@
+"""The mathematics. Enter by `solvers.operations`; every other module is internal."""

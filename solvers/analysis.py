@@ -1,0 +1,69 @@
+"""The `solve` operation: one method, run as one part."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers import catalogue, checks
+from solvers.method import Extra, Solution
+from solvers.model.limits import Limits
+from solvers.model.request import SolveRequest
+from solvers.model.result import Result
+from solvers.work import Part, Progress
+
+INSTANT_SECONDS = 0.05
+
+_MEASURES = {
+    Extra.PERCENTILES: ("wait_percentiles", "response_time_percentiles"),
+    Extra.THRESHOLDS: ("wait_tail", "response_time_tail"),
+    Extra.STATE_PROBABILITIES: ("state_probabilities",),
+}
+
+
+class Analysis:
+    """A model with the method chosen for it."""
+
+    parts = 1
+
+    def __init__(self, request: SolveRequest, limits: Limits) -> None:
+        request.model.require_stable()
+        self.request = request
+        self.method, self.cost, self._warnings = catalogue.choose(request, limits)
+        self.instant = self.cost < INSTANT_SECONDS
+        self.compiled = self.method.compiled
+        self.drawn: Mapping[str, Any] = {}
+
+    def run(self, part: Part, progress: Progress) -> Result:
+        try:
+            solution = self.method.solve(self.request.model, self.request, progress)
+        except (ArithmeticError, np.linalg.LinAlgError) as error:
+            checks.fail(f"`{self.method.name}` left the range of its arithmetic ({error})")
+        result = Result(
+            method={
+                "name": self.method.name,
+                "accuracy": solution.accuracy or self.method.accuracy,
+            },
+            system=solution.system,
+            warnings=[*self._warnings, *solution.warnings, *self._left_out(solution)],
+        )
+        if solution.stations:
+            result["stations"] = solution.stations
+        if not solution.two_moments_suffice:
+            result["warnings"] += self.request.gamma_warnings()
+        return checks.check(result)
+
+    def merge(self, outcomes: Sequence[Any]) -> Result:
+        return outcomes[0]
+
+    def _left_out(self, solution: Solution) -> Iterator[str]:
+        """A warning for each measure that was asked for and is nowhere in the answer."""
+        for extra, names in _MEASURES.items():
+            if not getattr(self.request, extra):
+                continue
+            sets = [solution.system, *solution.stations.values()]
+            if missing := [name for name in names if not any(name in found for found in sets)]:
+                yield (
+                    f"You asked for `{extra}`, but `{self.method.name}` cannot give "
+                    f"{' or '.join(missing)} for this model. Try /v1/simulate."
+                )

@@ -1,0 +1,77 @@
+"""The last look at a result before it leaves. A failed check is an error, never an answer."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NoReturn, cast
+
+import numpy as np
+
+from solvers.model.errors import NotConverged
+from solvers.model.result import Measures, Result
+
+# Rounding may put a value this far outside its range, and is then trimmed.
+SLACK = 1e-9
+LITTLE_TOLERANCE = 1e-7
+
+_SHARES = {"utilization", "blocked_share", "probability", "state_probabilities"}
+
+
+def check(result: Result) -> Result:
+    """Return the result with plain floats, all finite and in range, and Little's law holding."""
+    for place, measures in _sets(result):
+        _tidy(cast(dict[str, Any], measures), place)
+        if result["method"]["accuracy"] in ("exact", "approximate"):
+            _check_little(measures, place)
+    return result
+
+
+def fail(reason: str) -> NoReturn:
+    raise NotConverged(
+        f"The result failed a check and is withheld: {reason}. This can happen when a model's "
+        "numbers lie too far apart for double precision. Bring them nearer, or try /v1/simulate."
+    )
+
+
+def _sets(result: Result) -> Iterator[tuple[str, Measures]]:
+    yield "/system", result["system"]
+    for name, measures in result.get("stations", {}).items():
+        yield f"/stations/{name}", measures
+
+
+def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
+    for name, value in values.items():
+        most = 1.0 if not widths and (name in _SHARES or name.startswith("prob_")) else math.inf
+        if isinstance(value, float):
+            if not 0 <= value <= most or value == math.inf:
+                value = _trimmed(np.array([value]), most, f"{place}/{name}")[0]
+            values[name] = float(value)
+        elif isinstance(value, dict):
+            _tidy(value, f"{place}/{name}", widths=widths or name == "half_widths")
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            for index, point in enumerate(value):
+                _tidy(point, f"{place}/{name}/{index}", widths=widths)
+        elif isinstance(value, list) and value and not isinstance(value[0], str):
+            values[name] = _trimmed(np.array(value, dtype=float), most, f"{place}/{name}")
+
+
+def _trimmed(values: Any, most: float, pointer: str) -> list[float]:
+    least = -SLACK if most == 1 else 0.0
+    good = np.isfinite(values) & (values >= least) & (values <= most + SLACK)
+    if not good.all():
+        fail(f"{pointer} came to {values[~good][0]:g}")
+    return np.clip(values, 0, most).tolist()
+
+
+def _check_little(measures: Measures, place: str) -> None:
+    throughput = measures.get("throughput")
+    pairs = (
+        (measures.get("mean_in_system"), measures.get("mean_response_time")),
+        (measures.get("mean_in_queue"), measures.get("mean_wait")),
+    )
+    for number, time in pairs:
+        if throughput is None or number is None or time is None:
+            continue
+        # Near the smallest double, products lose their digits.
+        floor = 1e-290 * max(1.0, throughput)
+        if abs(number - throughput * time) > LITTLE_TOLERANCE * number + floor:
+            fail(f"Little's law does not hold at {place}")

@@ -1,0 +1,88 @@
+"""Compiled code: how it is declared, where it is cached, and how it is readied before use."""
+
+import fcntl
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^from (solvers[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_warm_ups: list[Callable[[], object]] = []
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function, without the GIL and with IEEE division.
+
+    Nothing interrupts a kernel, so its caller runs it in slices of about 0.1 s.
+    """
+    return _compile(function)
+
+
+def kernel_with(**options: Any) -> Callable[[Function], Function]:
+    """Like `kernel`, with more of numba's options, such as `inline="always"`."""
+    return functools.partial(_compile, **options)
+
+
+def warm_up(example: Function) -> Function:
+    """Register a tiny call that runs a module's kernels with every signature in use."""
+    _warm_ups.append(example)
+    return example
+
+
+def warm() -> None:
+    """Load every kernel, compiling those that are not cached. Processes take turns."""
+    with (_cache_root() / "compiler.lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        for example in _warm_ups:
+            example()
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # numba notices a change in a kernel's own file, but not in a file whose kernels it calls.
+    # So each module's cache is keyed by its source and all of ours that it imports.
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__module__))
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+@functools.cache
+def _cache_root() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    root = Path(os.environ.get("SOJOURN_CACHE_DIR") or Path(home, "sojourn"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="sojourn-kernels-"))
+    return root
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    seen, pending = set(), [module]
+    while pending:
+        name = pending.pop()
+        if name not in seen:
+            seen.add(name)
+            for package, names in _IMPORT.findall(_source(name)):
+                pending += [package, *(f"{package}.{word}" for word in re.findall(r"\w+", names))]
+    return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _source(module: str) -> str:
+    """The text of a module. Packages count as empty: their `__init__` holds no kernels."""
+    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""

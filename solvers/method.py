@@ -1,0 +1,70 @@
+"""How a method of analysis declares what it can honour, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from solvers.model.features import Feature
+from solvers.model.request import SolveRequest
+from solvers.model.result import Accuracy, Measures
+from solvers.work import Progress
+
+# What evaluating a formula costs, in seconds.
+FORMULA = 2e-5
+
+Kind = TypeVar("Kind")
+
+
+class Extra(StrEnum):
+    """A field of the request that asks for more than the means."""
+
+    PERCENTILES = "percentiles"
+    THRESHOLDS = "thresholds"
+    STATE_PROBABILITIES = "state_probabilities"
+
+
+@dataclass
+class Solution:
+    """What a method found."""
+
+    system: Measures
+    stations: dict[str, Measures] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    accuracy: Accuracy | None = None
+    """Where this answer is less than the method declares."""
+    two_moments_suffice: bool = False
+    """Whether it holds for every distribution with the same mean and scv."""
+
+
+def _formula_cost(model: object, request: SolveRequest) -> float:
+    return FORMULA
+
+
+def _no_objection(model: object) -> str | None:
+    return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Generic[Kind]):
+    """An entry of the catalogue."""
+
+    name: str
+    accuracy: Accuracy
+    kind: type[Kind]
+    """The kind of model that it takes."""
+    needs: str
+    """The models that it takes, in a phrase for users."""
+    gives: str
+    """The measures that it gives, in a phrase for users."""
+    literature: str
+    solve: Callable[[Kind, SolveRequest, Progress], Solution]
+    covers: frozenset[Feature] = frozenset()
+    """The features that a model may have."""
+    objection: Callable[[Kind], str | None] = _no_objection
+    """Why a model whose features are covered still does not fit, as in "it needs ..."."""
+    extras: frozenset[Extra] = frozenset()
+    cost: Callable[[Kind, SolveRequest], float] = _formula_cost
+    """Estimated seconds on one core. It must be quick itself, and may raise `TooLarge`."""
+    compiled: bool = False
+    """Whether it calls a kernel."""

@@ -1,0 +1,1 @@
+"""The model language: what a request may say, and the shape of a result."""

@@ -1,0 +1,83 @@
+"""The distributions that a model may use."""
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from solvers.model.distributions.base import Distribution
+from solvers.model.distributions.bounded import Triangular, Uniform
+from solvers.model.distributions.discrete import Empirical, Geometric
+from solvers.model.distributions.gamma import Deterministic, Erlang, Exponential, Gamma, General
+from solvers.model.distributions.long_tailed import (
+    GeneralizedExponential,
+    Lognormal,
+    Pareto,
+    Weibull,
+)
+from solvers.model.distributions.phases import (
+    BalancedHyperexponential,
+    Coxian,
+    Hyperexponential,
+    PhaseType,
+)
+from solvers.model.fields import one_of
+
+__all__ = [
+    "AnyDistribution",
+    "BalancedHyperexponential",
+    "Coxian",
+    "Deterministic",
+    "Distribution",
+    "Empirical",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "General",
+    "GeneralizedExponential",
+    "Geometric",
+    "Hyperexponential",
+    "Lognormal",
+    "Pareto",
+    "PhaseType",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+]
+
+
+def _type_of(value: Any) -> str:
+    if not isinstance(value, dict):
+        return getattr(value, "type", "exponential")
+    return str(value.get("type", "general" if "scv" in value or "std" in value else "exponential"))
+
+
+def _hyperexponential_form(value: Any) -> str:
+    listed = isinstance(value, Hyperexponential) or (
+        isinstance(value, dict) and ("means" in value or "probabilities" in value)
+    )
+    return "branches" if listed else "moments"
+
+
+TYPES = {
+    "exponential": Exponential,
+    "deterministic": Deterministic,
+    "erlang": Erlang,
+    "gamma": Gamma,
+    "general": General,
+    "lognormal": Lognormal,
+    "weibull": Weibull,
+    "pareto": Pareto,
+    "generalized_exponential": GeneralizedExponential,
+    "hyperexponential": one_of(
+        {"branches": Hyperexponential, "moments": BalancedHyperexponential}, _hyperexponential_form
+    ),
+    "coxian": Coxian,
+    "phase_type": PhaseType,
+    "uniform": Uniform,
+    "triangular": Triangular,
+    "empirical": Empirical,
+    "geometric": Geometric,
+}
+
+if TYPE_CHECKING:
+    AnyDistribution: TypeAlias = Distribution
+else:
+    AnyDistribution = one_of(TYPES, _type_of)

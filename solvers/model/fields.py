@@ -1,0 +1,75 @@
+"""The base of every part of a request, and the kinds of value that fields hold."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, NoReturn, Union
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+)
+from pydantic_core import PydanticCustomError
+
+# Within these bounds, fourth powers and ratios of times and rates stay inside a double.
+SMALLEST, LARGEST = 1e-50, 1e50
+# Past this, a double no longer holds every whole number.
+LARGEST_COUNT = 10**15
+# How far from 1 probabilities may sum: 0.333 three times passes, and 0.33 does not.
+ROUNDING = 1.5e-3
+
+
+class Schema(BaseModel):
+    """Strict and immutable: no unknown field, no NaN, no string or boolean for a number."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        strict=True,
+        frozen=True,
+        allow_inf_nan=False,
+        serialize_by_alias=True,
+        use_attribute_docstrings=True,
+    )
+
+
+def refuse(detail: str, *path: str | int) -> NoReturn:
+    """Fail validation, blaming the field at `path` below the value being validated."""
+    raise PydanticCustomError("refused", "{detail}", {"detail": detail, "path": path})
+
+
+def one_of(choices: Mapping[str, Any], pick: Callable[[Any], str]) -> Any:
+    """A union whose member `pick` names, so that errors speak of that member alone."""
+    members = tuple(Annotated[choice, Tag(tag)] for tag, choice in choices.items())
+    return Annotated[Union[members], Discriminator(pick)]  # noqa: UP007
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _scaled_to_one(probabilities: Sequence[float]) -> list[float]:
+    total = math.fsum(probabilities)
+    if abs(total - 1) > ROUNDING:
+        refuse(f"These probabilities sum to {total:.6g}. Make them sum to 1.")
+    return [probability / total for probability in probabilities]
+
+
+Floats = NDArray[np.float64]
+
+Time = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
+TimeOrZero = Annotated[float, Field(ge=0, le=LARGEST)]
+Rate = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Probabilities = Annotated[list[Probability], Field(min_length=1), AfterValidator(_scaled_to_one)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+# Put after an integer's bounds, to take 10.0 and 1e6 as people write them.
+WHOLE = BeforeValidator(_whole)
+Count = Annotated[int, Field(ge=1, le=LARGEST_COUNT), WHOLE]
+CountOrZero = Annotated[int, Field(ge=0, le=LARGEST_COUNT), WHOLE]

@@ -1,0 +1,73 @@
+"""What a caller may ask of a model, whether it is solved or simulated."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+
+from pydantic import BaseModel, Field
+
+from solvers.model.distributions import General
+from solvers.model.errors import pointer_to
+from solvers.model.fields import WHOLE, Schema, TimeOrZero, one_of
+from solvers.model.network import Network
+from solvers.model.queue import Queue
+
+MOST_POINTS = 1000
+MOST_STATES = 1_000_000
+
+
+def _kind_of(value: Any) -> str:
+    return str(value.get("kind") if isinstance(value, dict) else getattr(value, "kind", "queue"))
+
+
+if TYPE_CHECKING:
+    Model: TypeAlias = Queue | Network
+else:
+    Model = one_of({"queue": Queue, "network": Network}, _kind_of)
+
+Percent = Annotated[float, Field(gt=0, lt=100)]
+
+
+class ModelRequest(Schema):
+    """A model, and the measures wanted beyond the means."""
+
+    model: Model
+    """The system to study, such as {"kind": "queue", "arrivals": ..., "service": ...}."""
+    percentiles: list[Percent] = Field(default=[], max_length=MOST_POINTS)
+    """Percentiles of wait and response time to give, such as [50, 95, 99.9]."""
+    thresholds: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
+    """Times for which to give the chance that a wait or a response takes longer."""
+    state_probabilities: Annotated[int, Field(ge=0, le=MOST_STATES), WHOLE] = 0
+    """How many of P(0 present), P(1 present), ... to give."""
+
+    def gamma_warnings(self) -> list[str]:
+        """For a result that rests on more than two moments of the model's distributions."""
+        places = [pointer_to(path) for path in _general_times(self.model, ("model",))]
+        if not places:
+            return []
+        named = ", ".join(places[:5]) + ", ..." * (len(places) > 5)
+        return [
+            f"Only two moments are given for {named}, and this result depends on more: the shape "
+            "was taken as gamma. Give a `type` to choose another."
+        ]
+
+
+class SolveRequest(ModelRequest):
+    """A request for exact or approximate analysis."""
+
+    method: str = "auto"
+    """A name from /v1/methods. `auto` is exact if that is affordable, else the most accurate."""
+
+
+def _general_times(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str | int, ...]]:
+    if isinstance(value, General):
+        if value.scv:
+            yield path
+    elif isinstance(value, BaseModel):
+        for name in sorted(value.model_fields_set):
+            yield from _general_times(getattr(value, name), (*path, name))
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from _general_times(item, (*path, key))
+    elif isinstance(value, list) and value and isinstance(value[0], BaseModel):
+        for index, item in enumerate(value):
+            yield from _general_times(item, (*path, index))

@@ -1,0 +1,136 @@
+"""The shape of an answer, the same whether it was solved or simulated."""
+
+from typing import Literal, NotRequired
+
+from pydantic import ConfigDict, with_config
+from typing_extensions import TypedDict
+
+Accuracy = Literal["exact", "approximate", "bounds", "simulated"]
+
+documented = with_config(ConfigDict(use_attribute_docstrings=True))
+
+
+@documented
+class Percentile(TypedDict):
+    percent: float
+    """The share of customers, from 0 to 100."""
+    time: float
+    """The least time that so many do not exceed."""
+
+
+@documented
+class TailPoint(TypedDict):
+    time: float
+    """One of the request's `thresholds`."""
+    probability: float
+    """The chance of taking longer than that."""
+
+
+@documented
+class Values(TypedDict, total=False):
+    """Measures of one place. Those that the method cannot give are left out."""
+
+    utilization: float
+    """Mean share of the servers that are serving, from 0 to 1."""
+    throughput: float
+    """Completed services (of a station), or customers or cycles (of the system), per time unit."""
+    mean_in_system: float
+    """Time average of the customers present."""
+    mean_in_queue: float
+    """Time average of the customers waiting."""
+    mean_response_time: float
+    """Mean time present, over admitted customers: per visit, or end to end for the system."""
+    mean_wait: float
+    """Mean time present without being served, over admitted customers."""
+    prob_wait: float
+    """Share of admitted customers who cannot start at once."""
+    prob_loss: float
+    """Share of offered customers who are turned away."""
+    prob_empty: float
+    """Share of time with no one present."""
+    wait_percentiles: list[Percentile]
+    """For the request's `percentiles`, in order."""
+    response_time_percentiles: list[Percentile]
+    """For the request's `percentiles`, in order."""
+    wait_tail: list[TailPoint]
+    """For the request's `thresholds`, in order."""
+    response_time_tail: list[TailPoint]
+    """For the request's `thresholds`, in order."""
+    state_probabilities: list[float]
+    """Shares of time with 0, 1, 2, ... present."""
+    visits: float
+    """Mean visits to a station in one cycle."""
+    mean_residence_time: float
+    """Mean time at a station in one cycle, over all visits."""
+    bottleneck: str
+    """The station that limits the throughput."""
+
+
+@documented
+class Measures(Values, total=False):
+    """Measures of one place. Those that the method cannot give are left out."""
+
+    half_widths: Values
+    """Of a simulation: half the width of each measure's confidence interval."""
+
+
+@documented
+class MethodUsed(TypedDict):
+    name: str
+    """The method, as /v1/methods lists it."""
+    accuracy: Accuracy
+    """How far the numbers can be trusted."""
+
+
+@documented
+class Run(TypedDict):
+    """How a simulation was run."""
+
+    seed: int
+    """Send this again to get the same numbers."""
+    replications: int
+    """How many independent runs were made."""
+    engine: str
+    """The engine that ran them."""
+    warmup: float
+    """What each replication left out at its start, in the unit of the run length."""
+    customers: int
+    """All the customers that were measured."""
+    cpu_seconds: float
+    """Processor time, summed over the workers."""
+
+
+@documented
+class Result(TypedDict):
+    """An answer."""
+
+    method: MethodUsed
+    """What gave it."""
+    system: Measures
+    """Measures of the whole model."""
+    stations: NotRequired[dict[str, Measures]]
+    """Measures of each station of a network, by name."""
+    run: NotRequired[Run]
+    """Of a simulation: how it was run."""
+    warnings: list[str]
+    """What to know before relying on the numbers."""
+
+
+@documented
+class MethodEntry(TypedDict):
+    """A method of analysis."""
+
+    name: str
+    """What to send as `method`."""
+    accuracy: Accuracy
+    """How far its numbers can be trusted."""
+    kind: str
+    """The kind of model that it takes."""
+    needs: str
+    """What the model must be like."""
+    gives: str
+    """The measures that it gives."""
+    covers: list[str]
+    """The features that the model may have."""
+    literature: str
+    """Whose method it is."""

@@ -1,0 +1,57 @@
+"""The one door to the mathematics: every operation, by name."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from solvers import catalogue
+from solvers.analysis import Analysis
+from solvers.kernels import warm
+from solvers.model.limits import Limits
+from solvers.model.request import SolveRequest
+from solvers.model.result import MethodEntry, Result
+from solvers.model.validation import validate
+from solvers.work import Work, run_whole
+
+__all__ = ["OPERATIONS", "methods", "prepare", "run", "warm"]
+
+DEFAULT_LIMITS = Limits()
+
+
+class Operation(NamedTuple):
+    request: type[BaseModel]
+    result: Any
+    work: Callable[[Any, Limits], Work]
+
+
+OPERATIONS = {
+    "solve": Operation(SolveRequest, Result, Analysis),
+}
+
+
+def prepare(name: str, document: Any, limits: Limits = DEFAULT_LIMITS) -> Work:
+    """Validate a request and make every check that can be made at once."""
+    operation = OPERATIONS[name]
+    return operation.work(validate(operation.request, document), limits)
+
+
+def run(name: str, document: Any) -> Mapping[str, Any]:
+    """Answer a request in this process: the body of `POST /v1/{name}` in, its result out."""
+    return run_whole(prepare(name, document))
+
+
+def methods() -> list[MethodEntry]:
+    """The catalogue, as callers see it."""
+    return [
+        MethodEntry(
+            name=method.name,
+            accuracy=method.accuracy,
+            kind=method.kind.model_fields["kind"].default,
+            needs=method.needs,
+            gives=method.gives,
+            covers=sorted(method.covers),
+            literature=method.literature,
+        )
+        for method in catalogue.METHODS
+    ]

@@ -1,0 +1,1 @@
+"""Simulation: sampling, engines and output analysis."""
