@@ -1,7 +1,6 @@
 """Stations with general times."""
 
-from typing import Any
+from solvers.queues.general.infinite_servers import GENERAL_INFINITE_SERVERS
+from solvers.queues.general.pollaczek_khinchine import POLLACZEK_KHINCHINE
 
-from solvers.method import Method
-
-METHODS: tuple[Method[Any], ...] = ()
+METHODS = (POLLACZEK_KHINCHINE, GENERAL_INFINITE_SERVERS)

@@ -1,0 +1,24 @@
+"""The means that follow from a mean wait, where every arrival is served."""
+
+from solvers.model.queue import Queue
+from solvers.model.result import Measures
+
+
+def lossless_means(queue: Queue, *, mean_wait: float, prob_wait: float) -> Measures:
+    """By Little's law, for a stable station with no `capacity` or `population`."""
+    rate = queue.arrivals.rate
+    response_time = mean_wait + queue.service.mean
+    measures = Measures(
+        throughput=rate,
+        mean_in_system=rate * response_time,
+        mean_in_queue=rate * mean_wait,
+        mean_response_time=response_time,
+        mean_wait=mean_wait,
+        prob_wait=prob_wait,
+        prob_loss=0.0,
+    )
+    if queue.servers == "infinite":
+        return measures
+    if queue.servers == 1:
+        measures["prob_empty"] = queue.spare_servers
+    return {"utilization": queue.offered_load / queue.servers, **measures}
