@@ -13,7 +13,7 @@ class Feature(StrEnum):
     FINITE_SOURCE = "a finite source"
     GENERAL_ARRIVALS = "arrivals that are not Poisson"
     GENERAL_SERVICE = "service that is not exponential"
-    OPEN_NETWORK = "arrivals from outside the network"
+    GENERAL_DELAY = "a delay station whose time is not exponential"
 
 
 # The features of a model, each with a JSON Pointer to a field of the request that brings it.

@@ -1,0 +1,1 @@
+"""The traffic equations: how often a customer visits each station."""
