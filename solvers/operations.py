@@ -11,7 +11,9 @@ from solvers.kernels import warm
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
 from solvers.model.result import MethodEntry, Result
+from solvers.model.simulate_request import SimulateRequest
 from solvers.model.validation import validate
+from solvers.simulation.simulation import Simulation
 from solvers.work import Work, run_whole
 
 __all__ = ["OPERATIONS", "methods", "prepare", "run", "warm"]
@@ -27,6 +29,7 @@ class Operation(NamedTuple):
 
 OPERATIONS = {
     "solve": Operation(SolveRequest, Result, Analysis),
+    "simulate": Operation(SimulateRequest, Result, Simulation),
 }
 
 

@@ -1,0 +1,1 @@
+"""Random variates, drawn in blocks. Engines see buffers, never a distribution."""

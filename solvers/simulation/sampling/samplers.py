@@ -1,0 +1,162 @@
+"""How each distribution fills a buffer."""
+
+import math
+from collections.abc import Callable
+from functools import singledispatch
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model import distributions as types
+from solvers.model.distributions.gamma import GammaFamily
+from solvers.model.distributions.phases import Phased
+from solvers.model.fields import Floats
+from solvers.simulation.sampling import phase_walk
+from solvers.simulation.sampling.streams import Stream
+
+
+class Sampler(NamedTuple):
+    fill: Callable[[Stream, Floats], object]
+    seconds: float
+    """What one variate costs."""
+    discrete: bool = False
+    """Whether it takes separate values, so that events can coincide."""
+
+
+@singledispatch
+def sampler(distribution: types.Distribution) -> Sampler:
+    raise TypeError(f"No sampler is registered for {type(distribution).__name__}.")
+
+
+@sampler.register
+def _gamma(distribution: GammaFamily) -> Sampler:
+    mean, shape = float(distribution.mean), distribution.shape
+    if shape == math.inf:
+        return Sampler(lambda _, out: out.fill(mean), 3e-10, discrete=True)
+    if shape == 1:
+        return Sampler(lambda stream, out: stream.exponential(out, mean), 2.5e-9)
+
+    def fill(stream: Stream, out: Floats) -> None:
+        stream.generator.standard_gamma(shape, out=out)
+        out *= mean / shape
+
+    return Sampler(fill, 2e-8 if shape > 1 else 4e-8)
+
+
+@sampler.register
+def _lognormal(distribution: types.Lognormal) -> Sampler:
+    def fill(stream: Stream, out: Floats) -> None:
+        out[:] = stream.generator.lognormal(distribution.log_mean, distribution.log_std, len(out))
+
+    return Sampler(fill, 2e-8)
+
+
+@sampler.register
+def _weibull(distribution: types.Weibull) -> Sampler:
+    def fill(stream: Stream, out: Floats) -> None:
+        np.power(stream.exponential(out), 1 / distribution.shape, out=out)
+        out *= distribution.scale
+
+    return Sampler(fill, 1.7e-8)
+
+
+@sampler.register
+def _pareto(distribution: types.Pareto) -> Sampler:
+    def fill(stream: Stream, out: Floats) -> None:
+        np.exp(stream.exponential(out, 1 / distribution.shape), out=out)
+        out *= distribution.minimum
+
+    return Sampler(fill, 8e-9)
+
+
+@sampler.register
+def _generalized_exponential(distribution: types.GeneralizedExponential) -> Sampler:
+    share = distribution.prob_positive
+    mean = distribution.mean / share
+
+    def fill(stream: Stream, out: Floats) -> None:
+        # An exponential passes this level with the right chance, and its excess is exponential.
+        np.maximum(stream.exponential(out, mean) + mean * math.log(share), 0, out=out)
+
+    return Sampler(fill, 4e-9)
+
+
+@sampler.register
+def _uniform(distribution: types.Uniform) -> Sampler:
+    def fill(stream: Stream, out: Floats) -> None:
+        np.multiply(stream.uniform(out), distribution.max - distribution.min, out=out)
+        out += distribution.min
+
+    return Sampler(fill, 1.5e-9)
+
+
+@sampler.register
+def _triangular(distribution: types.Triangular) -> Sampler:
+    least, width = distribution.min, distribution.max - distribution.min
+    peak = (distribution.mode - least) / width
+
+    def fill(stream: Stream, out: Floats) -> None:
+        chances = stream.uniform(out)
+        rising, falling = np.sqrt(chances * peak), 1 - np.sqrt((1 - chances) * (1 - peak))
+        out[:] = least + width * np.where(chances < peak, rising, falling)
+
+    return Sampler(fill, 1.2e-8)
+
+
+@sampler.register
+def _geometric(distribution: types.Geometric) -> Sampler:
+    scale = -1 / math.log1p(-distribution.rate) if distribution.rate < 1 else 0.0
+
+    def fill(stream: Stream, out: Floats) -> None:
+        np.floor(stream.exponential(out, scale), out=out)
+        out += 1
+
+    return Sampler(fill, 3e-9, discrete=True)
+
+
+@sampler.register
+def _empirical(distribution: types.Empirical) -> Sampler:
+    if distribution.probabilities:
+        return _choice(*distribution.atoms)
+    values = np.sort(np.array(distribution.values, float))
+
+    def fill(stream: Stream, out: Floats) -> None:
+        values.take((stream.uniform(out) * len(values)).astype(np.intp), out=out, mode="clip")
+
+    return Sampler(fill, 4e-9, discrete=True)
+
+
+@sampler.register(types.Hyperexponential)
+@sampler.register(types.BalancedHyperexponential)
+def _hyperexponential(distribution: Phased) -> Sampler:
+    initial, _, rates = distribution.representation
+    branch = _choice(1 / rates, initial)
+
+    def fill(stream: Stream, out: Floats) -> None:
+        branch.fill(stream, out)
+        out *= stream.exponential(np.empty_like(out))
+
+    return Sampler(fill, branch.seconds + 3e-9)
+
+
+@sampler.register
+def _phased(distribution: Phased) -> Sampler:
+    initial, generator, _ = distribution.representation
+    means = -1 / np.diag(generator)
+    jumps = generator * means[:, None]
+    np.fill_diagonal(jumps, 0)
+    onward = np.cumsum(np.vstack([jumps, initial]), axis=1)
+    visits = initial @ np.linalg.solve(-generator, 1 / means)
+    return Sampler(
+        lambda stream, out: phase_walk.walk(stream.generator, means, onward, out),
+        float(visits + 1) * (1e-8 + 3e-9 * math.log2(len(means))),
+    )
+
+
+def _choice(values: Floats, probabilities: Floats) -> Sampler:
+    bounds = np.cumsum(probabilities[:-1])
+
+    def fill(stream: Stream, out: Floats) -> None:
+        values.take(bounds.searchsorted(stream.uniform(out), side="right"), out=out, mode="clip")
+
+    return Sampler(fill, 5e-9 + 7e-9 * math.log2(len(values)), discrete=True)

@@ -1,0 +1,1 @@
+"""What is recorded of the customers, in memory that does not grow with the run."""

@@ -1,0 +1,41 @@
+"""The percentiles and tails of waits and response times."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.model.fields import Floats
+from solvers.simulation.customers import LOST, Customers
+from solvers.simulation.tallies.histogram import Histogram
+
+# A time that passes a threshold by no more than this share of it does so by rounding alone.
+ROUNDING = 1e-10
+
+
+class Delays:
+    def __init__(
+        self, percents: Sequence[float], thresholds: Sequence[float], scale: float
+    ) -> None:
+        self._percents = percents
+        self._thresholds = [threshold * (1 + ROUNDING) for threshold in thresholds]
+        names = ("wait", "response_time")
+        self._histograms = {name: Histogram(scale) for name in names if percents}
+        self._longer = {name: np.zeros(len(thresholds)) for name in names if thresholds}
+
+    def add(self, customers: Customers) -> None:
+        _, waits, services = customers
+        admitted = waits != LOST
+        if not admitted.all():
+            waits, services = waits[admitted], services[admitted]
+        times: dict[str, Floats] = {"wait": waits, "response_time": waits + services}
+        for name, histogram in self._histograms.items():
+            histogram.add(times[name])
+        for name, counts in self._longer.items():
+            counts += [np.count_nonzero(times[name] > threshold) for threshold in self._thresholds]
+
+    def lists(self) -> dict[str, list[float]]:
+        """The percentiles, and the customers past each threshold, by the measure's name."""
+        return {
+            f"{name}_percentiles": histogram.percentiles(self._percents)
+            for name, histogram in self._histograms.items()
+        } | {f"{name}_tail": counts.tolist() for name, counts in self._longer.items()}
