@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from solvers.model.distributions.absorption import Phases
 from solvers.model.distributions.base import Distribution
 from solvers.model.distributions.bounded import Triangular, Uniform
 from solvers.model.distributions.discrete import Empirical, Geometric
@@ -37,6 +38,7 @@ __all__ = [
     "Lognormal",
     "Pareto",
     "PhaseType",
+    "Phases",
     "Triangular",
     "Uniform",
     "Weibull",

@@ -3,12 +3,16 @@
 import math
 from typing import Literal
 
+import numpy as np
+from scipy import special
+
 from solvers.model.distributions.base import ByMean, ByMeanAndScv, gamma_moment
-from solvers.model.fields import Count
+from solvers.model.distributions.exponentials import Numbers
+from solvers.model.fields import Count, Floats
 
 
 class GammaFamily(ByMean):
-    """A gamma distribution of shape 1 / scv."""
+    """A gamma distribution of shape 1 / scv; a constant if the scv is 0."""
 
     def moment(self, order: int) -> float:
         return gamma_moment(self.mean, self.scv, order)
@@ -20,6 +24,49 @@ class GammaFamily(ByMean):
     @property
     def is_exponential(self) -> bool:
         return self.scv == 1
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return super().support if self.scv else (self.mean, self.mean)
+
+    @property
+    def atoms(self) -> tuple[Floats, Floats]:
+        return super().atoms if self.scv else (np.array([self.mean]), np.ones(1))
+
+    @property
+    def phase_count(self) -> int | None:
+        if not self.scv:
+            return None
+        whole = round(self.shape)
+        return whole if math.isclose(self.shape, whole, rel_tol=1e-15) else None
+
+    def _log_transform(self, s: Numbers) -> Numbers:
+        if not self.scv:
+            return -s * self.mean
+        return -self.shape * special.log1p(s * (self.mean * self.scv))
+
+    def _transform(self, s: Numbers) -> Numbers:
+        return np.exp(self._log_transform(s))
+
+    def _survival_transform(self, s: Numbers) -> Numbers:
+        return -special.expm1(self._log_transform(s)) / s
+
+    def _survival(self, t: Floats) -> Floats:
+        if not self.scv:
+            return np.where(t < self.mean, 1.0, 0.0)
+        return special.gammaincc(self.shape, t / self.mean * self.shape)
+
+    def _limited_mean(self, t: Floats) -> Floats:
+        if not self.scv:
+            return np.minimum(t, self.mean)
+        share_below = special.gammainc(self.shape + 1, t / self.mean * self.shape)
+        return self.mean * share_below + t * self._survival(t)
+
+    def _excess_mean(self, t: Floats) -> Floats:
+        if not self.scv:
+            return self.mean - t
+        share_above = special.gammaincc(self.shape + 1, t / self.mean * self.shape)
+        return self.mean * share_above - t * self._survival(t)
 
 
 class Exponential(GammaFamily):

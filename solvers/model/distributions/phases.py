@@ -3,26 +3,20 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.sparse import csgraph
 
+from solvers.model.distributions.absorption import Phases, evolve, has_returns, resolve
 from solvers.model.distributions.base import ByMeanAndScv, Distribution
+from solvers.model.distributions.exponentials import Numbers, in_blocks
 from solvers.model.fields import LARGEST, Floats, Probabilities, Probability, Time, refuse
 
 MOST_PHASES = 500
 
 Means = Annotated[list[Time], Field(min_length=1, max_length=MOST_PHASES)]
-
-
-class Phases(NamedTuple):
-    """Where a time starts, the rates between its phases, and the rates at which it ends."""
-
-    initial: Floats
-    generator: Floats
-    exits: Floats
 
 
 class Phased(Distribution):
@@ -37,18 +31,62 @@ class Phased(Distribution):
 
     @cached_property
     def mean(self) -> float:
-        return self.moment(1)
+        return float(self.representation.initial @ self._remaining)
 
     @cached_property
     def scv(self) -> float:
-        return self.moment(2) / self.mean**2 - 1
+        # With n phases the scv is at least 1 / n, so few digits cancel.
+        return self._moment(2) / self.mean**2 - 1
 
     def moment(self, order: int) -> float:
-        initial, generator, _ = self.representation
-        remaining = np.ones(len(initial))
-        for step in range(1, order + 1):
-            remaining = step * np.linalg.solve(-generator, remaining)
-        return float(initial @ remaining)
+        return self.mean**2 * (1 + self.scv) if order == 2 else self._moment(order)
+
+    def _moment(self, order: int) -> float:
+        remaining = np.ones(self.phase_count)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for step in range(1, order + 1):
+                remaining = resolve(self.representation, np.zeros(1), step * remaining)[0]
+            moment = float(self.representation.initial @ remaining)
+        return moment if math.isfinite(moment) else math.inf
+
+    @cached_property
+    def _remaining(self) -> Floats:
+        """The mean time to the end from each phase."""
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            return resolve(self.representation, np.zeros(1), np.ones(self.phase_count))[0]
+
+    @property
+    def phase_count(self) -> int:
+        return len(self.representation.initial)
+
+    @property
+    def transform_cost(self) -> float:
+        size = self.phase_count
+        return 1e-7 * size + (3e-9 * size**3 if has_returns(self.representation) else 0)
+
+    def _discounted(self, s: Numbers, rewards: Floats) -> Numbers:
+        phases = self.representation
+        return in_blocks(
+            lambda part: resolve(phases, part, rewards) @ phases.initial, s, len(rewards)
+        )
+
+    def _transform(self, s: Numbers) -> Numbers:
+        return self._discounted(s, self.representation.exits)
+
+    def _survival_transform(self, s: Numbers) -> Numbers:
+        return self._discounted(s, np.ones(self.phase_count))
+
+    def _survival(self, t: Floats) -> Floats:
+        chances, _ = evolve(self.representation, t)
+        return chances.sum(axis=1)
+
+    def _limited_mean(self, t: Floats) -> Floats:
+        _, lived = evolve(self.representation, t)
+        return lived
+
+    def _excess_mean(self, t: Floats) -> Floats:
+        chances, _ = evolve(self.representation, t)
+        return chances @ self._remaining
 
     @property
     def is_exponential(self) -> bool:
@@ -134,6 +172,9 @@ class PhaseType(Phased):
         steps = csgraph.dijkstra((generator > 0).T, indices=ending, min_only=True)
         for index in np.flatnonzero(np.isinf(steps)).tolist():
             refuse("From this phase the time never ends. Give it a way out.", "generator", index)
+        for index in np.flatnonzero(~(self._remaining <= LARGEST)).tolist():
+            detail = f"From this phase the mean time is above {LARGEST:g}. Raise the rates out."
+            refuse(detail, "generator", index)
         return self._require_positive_mean("generator")
 
     def _build_phases(self) -> Phases:
