@@ -1,0 +1,37 @@
+# `make run ARGS="--port 9000"` and `make test ARGS="-k jobs"` pass their arguments on.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint bench
+
+run: .venv/has-service
+	exec $(BIN)/sojourn serve $(ARGS)
+
+test: .venv/has-test
+	$(BIN)/python -c "from solvers.operations import warm; warm()"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile -q -rs $(ARGS)
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-service .venv-peers/has-peers
+	$(BIN)/python -m benchmarks --peer-python .venv-peers/bin/python $(ARGS)
+
+.venv/has-service: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Sojourn needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python $(INSTALL) -c constraints.txt -e .
+	touch $@
+
+.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-service
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[$*]"
+	touch $@
+
+.venv-peers/has-peers: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python $(INSTALL) -r benchmarks/peers.txt
+	touch $@

@@ -1,0 +1,29 @@
+"""The FastAPI application."""
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+
+from service import openapi
+from service.context import Context
+from service.problems import handle_errors
+from service.routes import about, compute, jobs
+
+
+def create_app(context: Context) -> FastAPI:
+    app = FastAPIOffline(
+        title="Sojourn",
+        version="1",
+        description=openapi.DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=context.running,
+    )
+    app.state.context = context
+    handle_errors(app)
+    for routes in (compute, jobs, about):
+        app.include_router(routes.router)
+    app.add_route("/", lambda request: RedirectResponse("docs"), include_in_schema=False)
+    openapi.complete(app)
+    return app

@@ -1,0 +1,70 @@
+"""Every error leaves as a problem document."""
+
+import json
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from solvers.model.errors import SojournError
+from solvers.model.validation import echo
+from workers.errors import NotFound
+
+MEDIA_TYPE = "application/problem+json"
+
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": "5"},
+    503: {"Retry-After": "2"},
+}
+
+
+class InvalidJson(SojournError):
+    code, title, status = "invalid_json", "The body is not JSON", 400
+
+
+class Unauthorized(SojournError):
+    code, title, status = "unauthorized", "An API key is needed", 401
+
+
+class MethodNotAllowed(SojournError):
+    code, title, status = "method_not_allowed", "Method not allowed", 405
+
+
+class BodyTooLarge(SojournError):
+    code, title, status = "too_large", "The body is too large", 413
+
+
+def problem_response(error: SojournError) -> Response:
+    body = json.dumps(error.problem())
+    return Response(body, error.status, _HEADERS.get(error.status), MEDIA_TYPE)
+
+
+def handle_errors(app: FastAPI) -> None:
+    app.add_exception_handler(SojournError, _refused)
+    app.add_exception_handler(HTTPException, _unrouted)
+    app.add_exception_handler(ClientDisconnect, _cut_short)
+    app.add_exception_handler(Exception, _crashed)
+
+
+async def _refused(request: Request, error: Any) -> Response:
+    return problem_response(error)
+
+
+async def _unrouted(request: Request, error: Any) -> Response:
+    path = echo(request.scope["path"])
+    if error.status_code != 405:
+        return problem_response(NotFound(f"There is nothing at {path}. /docs lists the routes."))
+    detail = f"{path} does not take {request.method}. /docs lists what each route takes."
+    response = problem_response(MethodNotAllowed(detail))
+    response.headers.update(error.headers or {})
+    return response
+
+
+async def _cut_short(request: Request, error: Exception) -> Response:
+    return problem_response(InvalidJson("The connection closed before the body was complete."))
+
+
+async def _crashed(request: Request, error: Exception) -> Response:
+    return problem_response(SojournError("This is a fault in Sojourn. Its log has the details."))

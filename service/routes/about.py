@@ -1,0 +1,45 @@
+"""What the service can do, and whether it is well."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import JSONResponse
+
+from service import openapi
+from service.context import context_of
+from solvers import operations
+from workers.errors import Unavailable
+
+router = APIRouter(tags=["About"])
+
+
+@router.get(
+    "/v1/methods",
+    summary="List the methods of analysis",
+    responses={200: openapi.answer(openapi.Methods, "The catalogue."), **openapi.problems(401)},
+)
+async def list_methods(request: Request) -> Response:
+    context_of(request).owner(request)
+    return JSONResponse({"methods": operations.methods()})
+
+
+@router.get(
+    "/healthz",
+    summary="Is the API alive?",
+    responses={200: openapi.answer(openapi.Health, "It is, with or without Redis.")},
+)
+async def check_alive() -> Response:
+    return JSONResponse({"status": "alive"})
+
+
+@router.get(
+    "/readyz",
+    summary="Are Redis and a warm worker reachable?",
+    responses={200: openapi.answer(openapi.Health, "They are."), **openapi.problems(503)},
+)
+async def check_ready(request: Request) -> Response:
+    context = context_of(request)
+    workers = await context.jobs.call(context.jobs.store.warm_workers)
+    if not context.warm.is_set():
+        raise Unavailable("The kernels are loading; the first start compiles them. Wait a little.")
+    if not workers:
+        raise Unavailable("No warm worker is running. Wait for one, or start `sojourn worker`.")
+    return JSONResponse({"status": "ready"})

@@ -1,0 +1,39 @@
+"""Runs the Lua scripts by which every change to a job is one atomic step."""
+
+from importlib import resources
+from typing import Any
+
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from workers.errors import Unavailable
+
+TIMEOUT_SECONDS = 1.0
+
+
+class Scripts:
+    def __init__(self, redis_url: str) -> None:
+        self._redis = redis.Redis.from_url(
+            redis_url,
+            socket_timeout=TIMEOUT_SECONDS,
+            socket_connect_timeout=TIMEOUT_SECONDS,
+            retry=Retry(NoBackoff(), 0),
+        )
+        sources = {
+            file.name.removesuffix(".lua"): file.read_text(encoding="utf-8")
+            for file in (resources.files("workers") / "lua").iterdir()
+        }
+        common = sources.pop("common")
+        self._scripts = {
+            name: self._redis.register_script(common + source) for name, source in sources.items()
+        }
+
+    def run(self, name: str, *arguments: str | bytes | float) -> Any:
+        try:
+            return self._scripts[name](args=arguments)
+        except redis.RedisError as error:
+            raise Unavailable(
+                f"Redis cannot be used ({str(error).rstrip('.')}). Instant answers still work; "
+                "try jobs again shortly."
+            ) from error

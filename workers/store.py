@@ -1,0 +1,122 @@
+"""Jobs as the API handles them: submit, read, list, cancel and delete."""
+
+import hashlib
+import json
+import secrets
+from itertools import chain
+from typing import Any, NamedTuple
+
+from solvers.model.errors import InvalidRequest
+from solvers.model.validation import echo
+from solvers.work import Work
+from workers.broker import Publisher
+from workers.errors import NotFound, QueueFull
+from workers.job import Job
+from workers.scripts import Scripts
+from workers.settings import JobSettings
+
+# The version of a job's record. Raise it, with a migration, when the record's meaning changes.
+FORMAT = 1
+# Carries the id of each job as it ends or is deleted.
+ENDED_CHANNEL = "sojourn:ended"
+
+
+class Submission(NamedTuple):
+    operation: str
+    document: Any
+    work: Work
+    owner: str
+    idempotency_key: str | None = None
+
+
+class Record(NamedTuple):
+    """A submission, written out for Redis."""
+
+    owner: str
+    idempotency: str
+    fingerprint: str
+    fields: dict[str, str | int]
+
+
+class Page(NamedTuple):
+    jobs: list[Job]
+    cursor: int | None
+
+
+class JobStore:
+    """Each method raises `Unavailable` within about a second if Redis cannot be used."""
+
+    def __init__(self, settings: JobSettings) -> None:
+        self._settings = settings
+        self._scripts = Scripts(settings.redis_url)
+        self.publisher = Publisher(settings.redis_url)
+
+    def record(self, submission: Submission) -> Record:
+        operation, document, work, owner, key = submission
+        fields: dict[str, str | int] = {
+            "format": FORMAT,
+            "operation": operation,
+            "request": json.dumps(document, separators=(",", ":")),
+            "drawn": json.dumps(work.drawn),
+            "limits": self._settings.limits.model_dump_json(),
+            "parts": work.parts,
+            "keep": round(1000 * self._settings.job_ttl_seconds),
+        }
+        if not key:
+            return Record(owner, "", "", fields)
+        idempotency = f"sojourn:idempotency:{owner}:{_digest(key)}"
+        return Record(owner, idempotency, _digest([operation, document]), fields)
+
+    def submit(self, record: Record) -> tuple[Job, list[bytes]]:
+        """Store a job. It will run from here on; publishing its first steps only hastens that."""
+        verdict, *accepted = self._scripts.run(
+            "submit",
+            secrets.token_hex(16),
+            record.owner,
+            record.idempotency,
+            record.fingerprint,
+            self._settings.max_unfinished_jobs,
+            *chain.from_iterable(record.fields.items()),
+        )
+        if verdict == b"key_reused":
+            raise InvalidRequest(
+                "This Idempotency-Key was used for another request. Send the same body to get "
+                "that job, or a new key to start a new one."
+            )
+        if verdict == b"full":
+            raise QueueFull(
+                f"{self._settings.max_unfinished_jobs} jobs are unfinished, which is the limit "
+                "(SOJOURN_MAX_UNFINISHED_JOBS). Try again later, or cancel some."
+            )
+        return Job.from_reply(accepted[0]), accepted[1]
+
+    def read(self, job_id: str, owner: str) -> Job:
+        return Job.from_reply(self._on_job("read", job_id, owner))
+
+    def cancel(self, job_id: str, owner: str) -> Job:
+        """Cancel a job that has not ended. One that has stays as it is."""
+        return Job.from_reply(self._on_job("cancel", job_id, owner))
+
+    def delete(self, job_id: str, owner: str) -> None:
+        self._on_job("delete", job_id, owner)
+
+    def page(self, owner: str, cursor: int | None, limit: int, status: str | None) -> Page:
+        """Jobs without their results, newest first."""
+        jobs, following = self._scripts.run("page", owner, cursor or "+inf", limit, status or "")
+        return Page([Job.from_reply(job) for job in jobs], following and int(following))
+
+    def warm_workers(self) -> int:
+        return self._scripts.run("workers")
+
+    def _on_job(self, script: str, job_id: str, owner: str) -> Any:
+        reply = job_id.isalnum() and self._scripts.run(script, job_id, owner)
+        if not reply:
+            raise NotFound(
+                f"There is no job {echo(job_id)}. It may have been deleted, or have expired. "
+                "GET /v1/jobs lists those that exist."
+            )
+        return reply
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

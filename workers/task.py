@@ -1,0 +1,64 @@
+"""The one task. It runs any step of any operation, and knows no queueing theory."""
+
+import contextlib
+import json
+import logging
+import time
+from collections.abc import Callable
+
+from solvers import operations
+from solvers.model.errors import SojournError, TooLarge
+from solvers.work import Part, Progress, run_whole
+from workers.errors import Unavailable
+from workers.lease import BEAT_SECONDS, Lease, Stopped
+from workers.steps import MERGE, Claim, Ending, Steps
+
+log = logging.getLogger(__name__)
+
+
+def run_step(steps: Steps, name: str, draining_for: Callable[[], float]) -> None:
+    try:
+        claim = steps.claim(name)
+    except Unavailable as error:
+        log.warning("Step %s is left for a sweep: %s", name, error)
+        return
+    if claim is None:
+        return
+    with contextlib.suppress(Stopped), Lease(steps, claim, draining_for) as lease:
+        ending, document = _attempt(claim, lease.progress)
+        # Finished work is not thrown away for want of Redis.
+        while not _stored(steps, claim, ending, document):
+            time.sleep(BEAT_SECONDS)
+            lease.progress(1)
+
+
+def _attempt(claim: Claim, progress: Progress) -> tuple[Ending, str]:
+    try:
+        ending, value = _compute(claim, progress)
+        # A result must be strict JSON. An outcome is read only by the merge.
+        return ending, json.dumps(value, separators=(",", ":"), allow_nan=ending == "outcome")
+    except SojournError as error:
+        refusal = error
+    except MemoryError:
+        refusal = TooLarge("This job needs more memory than a worker has. Make the model smaller.")
+    except Exception:
+        log.exception("Job %s failed", claim.job_id)
+        refusal = SojournError("This is a fault in Sojourn. The workers' log has the details.")
+    return "error", json.dumps(refusal.problem())
+
+
+def _compute(claim: Claim, progress: Progress) -> tuple[Ending, object]:
+    work = operations.prepare(claim.operation, claim.document, claim.limits)
+    if claim.number == MERGE:
+        return "result", work.merge(claim.outcomes)
+    if claim.parts == 1:
+        return "result", run_whole(work, progress)
+    return "outcome", work.run(Part(claim.number, claim.parts), progress)
+
+
+def _stored(steps: Steps, claim: Claim, ending: Ending, document: str) -> bool:
+    try:
+        steps.finish(claim, ending, document)
+    except Unavailable:
+        return False
+    return True

@@ -1,0 +1,84 @@
+"""A Celery worker: a pool of processes that run steps, and a timer that sweeps."""
+
+import contextlib
+import logging
+import multiprocessing
+import os
+import socket
+import time
+from typing import Any
+
+from celery import signals
+
+from solvers import operations
+from workers.broker import TASK, celery_app
+from workers.errors import Unavailable
+from workers.settings import JobSettings
+from workers.steps import Steps
+from workers.task import run_step
+
+SWEEP_SECONDS = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class Drain:
+    """When the worker was told to stop, in memory that its forked processes share."""
+
+    def __init__(self) -> None:
+        self._since = multiprocessing.RawValue("d", 0.0)
+
+    def begin(self, **signal: Any) -> None:
+        self._since.value = self._since.value or time.monotonic()
+
+    def seconds(self) -> float:
+        return time.monotonic() - self._since.value if self._since.value else 0.0
+
+
+def run_worker(settings: JobSettings) -> None:
+    """Serve until a signal says stop."""
+    # Before the fork, so that every pool process starts warm, replacements too.
+    log.info("Loading kernels; the first start compiles them")
+    operations.warm()
+
+    name = f"{os.getpid()}@{socket.gethostname()}"
+    steps, drain = Steps(settings), Drain()
+    app = celery_app(settings.redis_url, socket_timeout=5, socket_connect_timeout=1)
+    app.conf.update(
+        task_acks_late=True,
+        task_reject_on_worker_lost=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_lost_wait=0.1,
+        worker_enable_remote_control=False,
+        worker_hijack_root_logger=False,
+        worker_redirect_stdouts=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+    )
+
+    def step(step_name: str) -> None:
+        run_step(steps, step_name, drain.seconds)
+
+    def sweep() -> None:
+        with contextlib.suppress(Unavailable):
+            steps.sweep(name, settings.workers)
+
+    def start_sweeping(sender: Any, **signal: Any) -> None:
+        log.info("Worker ready, with %d processes", settings.workers)
+        sweep()
+        sender.timer.call_repeatedly(SWEEP_SECONDS, sweep)
+
+    app.task(name=TASK)(step)
+    signals.worker_ready.connect(start_sweeping)
+    signals.worker_shutting_down.connect(drain.begin)
+    app.Worker(
+        hostname=name,
+        concurrency=settings.workers,
+        pool_cls="prefork",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    ).start()
