@@ -55,9 +55,10 @@ def validate(schema: type[Validated], document: Any) -> Validated:
 def suggestion(word: Any, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else lists some."""
     choices = list(known)
-    nearest = difflib.get_close_matches(str(word)[:200].lower(), choices, n=1)
+    by_lowercase = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(word)[:200].lower(), by_lowercase, n=1)
     if nearest:
-        return f"Did you mean {echo(nearest[0])}?"
+        return f"Did you mean {echo(by_lowercase[nearest[0]])}?"
     return f"Use one of: {', '.join(choices[:40])}{', ...' * (len(choices) > 40)}."
 
 
