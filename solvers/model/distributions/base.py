@@ -9,6 +9,7 @@ Call them once with all the points: a call costs far more than a point.
 - `t` is finite and at least 0. Tails are computed directly, and keep their relative accuracy.
 - `atoms`, `kinks` and `support` say where a distribution is not smooth.
 - `phase_count` says whether `representation` exists, and how large it would be.
+- `expectation.expect` integrates any other function of the time.
 """
 
 import math
@@ -72,6 +73,10 @@ class Distribution(Schema, ABC):
         """Rough seconds that either transform takes for each complex point."""
         return 3e-7
 
+    def density(self, t: ArrayLike) -> Floats:
+        """Of the part that is not in `atoms`. It may be infinite at 0."""
+        return _over_times(self._density, t)
+
     def survival(self, t: ArrayLike) -> Floats:
         """P(X > t)."""
         return np.minimum(_over_times(self._survival, t), 1)
@@ -93,6 +98,11 @@ class Distribution(Schema, ABC):
     def atoms(self) -> tuple[Floats, Floats]:
         """The values at which `survival` jumps, rising, and their probabilities."""
         return np.empty(0), np.empty(0)
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether `atoms` is the whole distribution. If not, the only possible atom is at 0."""
+        return False
 
     @property
     def kinks(self) -> tuple[float, ...]:
@@ -121,6 +131,9 @@ class Distribution(Schema, ABC):
 
     @abstractmethod
     def _survival_transform(self, s: Numbers) -> Numbers: ...
+
+    @abstractmethod
+    def _density(self, t: Floats) -> Floats: ...
 
     @abstractmethod
     def _survival(self, t: Floats) -> Floats: ...

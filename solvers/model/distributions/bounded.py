@@ -62,6 +62,9 @@ class Uniform(Bounded):
     def _survival_transform(self, s: Numbers) -> Numbers:
         return self._after_min(s, self.width * decay_integral(s * self.width, 1))
 
+    def _density(self, t: Floats) -> Floats:
+        return ((self.min <= t) & (t < self.max)) / self.width
+
     def _survival(self, t: Floats) -> Floats:
         return np.clip((self.max - t) / self.width, 0, 1)
 
@@ -118,6 +121,11 @@ class Triangular(Bounded):
         rising = rise * (fall * flat + rise * (2 * line - square))
         falling = fall**2 * decay_integral(s * fall, 2)
         return self._after_min(s, (rising + np.exp(-s * rise) * falling) / self.width)
+
+    def _density(self, t: Floats) -> Floats:
+        rise, fall = self._sides
+        height = np.where(t < self.mode, _share(t - self.min, rise), _share(self.max - t, fall))
+        return 2 * height / self.width
 
     def _survival(self, t: Floats) -> Floats:
         rise, fall = self._sides

@@ -16,7 +16,18 @@ from solvers.model.fields import Floats, Probabilities, TimeOrZero, refuse
 MOST_ATOMS = 10**7
 
 
-class Empirical(Distribution):
+class Discrete(Distribution):
+    """A distribution that is all atoms."""
+
+    @property
+    def is_discrete(self) -> bool:
+        return True
+
+    def _density(self, t: Floats) -> Floats:
+        return np.zeros_like(t)
+
+
+class Empirical(Discrete):
     """Observed values, drawn independently and with replacement."""
 
     type: Literal["empirical"] = "empirical"
@@ -96,7 +107,7 @@ class Empirical(Distribution):
         return after[step] + (self.atoms[0].take(step, mode="clip") - t) * heights[step]
 
 
-class Geometric(ByMean):
+class Geometric(ByMean, Discrete):
     """Trials up to the first success: the values 1, 2, 3 and so on."""
 
     type: Literal["geometric"] = "geometric"

@@ -8,6 +8,7 @@ from scipy import special
 
 from solvers.model.distributions.base import ByMean, ByMeanAndScv, gamma_moment
 from solvers.model.distributions.exponentials import Numbers
+from solvers.model.distributions.incomplete_gamma import gamma_density, share_above, share_below
 from solvers.model.fields import Count, Floats
 
 
@@ -24,6 +25,10 @@ class GammaFamily(ByMean):
     @property
     def is_exponential(self) -> bool:
         return self.scv == 1
+
+    @property
+    def is_discrete(self) -> bool:
+        return not self.scv
 
     @property
     def support(self) -> tuple[float, float]:
@@ -51,22 +56,27 @@ class GammaFamily(ByMean):
     def _survival_transform(self, s: Numbers) -> Numbers:
         return -special.expm1(self._log_transform(s)) / s
 
+    def _density(self, t: Floats) -> Floats:
+        if not self.scv:
+            return np.zeros_like(t)
+        return gamma_density(self.shape, t / self.mean * self.shape) * (self.shape / self.mean)
+
     def _survival(self, t: Floats) -> Floats:
         if not self.scv:
             return np.where(t < self.mean, 1.0, 0.0)
-        return special.gammaincc(self.shape, t / self.mean * self.shape)
+        return share_above(self.shape, t / self.mean * self.shape)
 
     def _limited_mean(self, t: Floats) -> Floats:
         if not self.scv:
             return np.minimum(t, self.mean)
-        share_below = special.gammainc(self.shape + 1, t / self.mean * self.shape)
-        return self.mean * share_below + t * self._survival(t)
+        below = share_below(self.shape + 1, t / self.mean * self.shape)
+        return self.mean * below + t * self._survival(t)
 
     def _excess_mean(self, t: Floats) -> Floats:
         if not self.scv:
             return self.mean - t
-        share_above = special.gammaincc(self.shape + 1, t / self.mean * self.shape)
-        return self.mean * share_above - t * self._survival(t)
+        above = share_above(self.shape + 1, t / self.mean * self.shape)
+        return self.mean * above - t * self._survival(t)
 
 
 class Exponential(GammaFamily):

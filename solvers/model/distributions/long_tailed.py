@@ -79,6 +79,10 @@ class Lognormal(ByContour):
     def _score(self, t: Floats) -> Floats:
         return np.log(t / self.mean) / self.log_std + self.log_std / 2
 
+    def _density(self, t: Floats) -> Floats:
+        height = np.exp(-(self._score(t) ** 2) / 2) / math.sqrt(2 * math.pi)
+        return height / (self.log_std * np.where(t > 0, t, 1))
+
     def _survival(self, t: Floats) -> Floats:
         return special.ndtr(-self._score(t))
 
@@ -115,6 +119,10 @@ class Weibull(ByContour):
 
     def _hazard(self, t: Floats) -> Floats:
         return (t / self.scale) ** self.shape
+
+    def _density(self, t: Floats) -> Floats:
+        exponent = special.xlogy(self.shape - 1, t / self.scale) - self._hazard(t)
+        return self.shape / self.scale * np.exp(exponent)
 
     def _survival(self, t: Floats) -> Floats:
         return np.exp(-self._hazard(t))
@@ -174,6 +182,10 @@ class Pareto(ByContour):
     def _log_ratio(self, t: Floats) -> Floats:
         return np.log(np.maximum(t / self.minimum, 1))
 
+    def _density(self, t: Floats) -> Floats:
+        height = self.shape * self._survival(t) / np.maximum(t, self.minimum)
+        return np.where(t < self.minimum, 0, height)
+
     def _survival(self, t: Floats) -> Floats:
         return np.exp(-self.shape * self._log_ratio(t))
 
@@ -220,6 +232,9 @@ class GeneralizedExponential(ByMeanAndScv):
 
     def _survival_transform(self, s: Numbers) -> Numbers:
         return self.mean / (1 + s * self._positive_mean)
+
+    def _density(self, t: Floats) -> Floats:
+        return self._survival(t) / self._positive_mean
 
     def _survival(self, t: Floats) -> Floats:
         return self.prob_positive * np.exp(-t / self._positive_mean)

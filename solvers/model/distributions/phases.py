@@ -76,6 +76,10 @@ class Phased(Distribution):
     def _survival_transform(self, s: Numbers) -> Numbers:
         return self._discounted(s, np.ones(self.phase_count))
 
+    def _density(self, t: Floats) -> Floats:
+        chances, _ = evolve(self.representation, t)
+        return chances @ self.representation.exits
+
     def _survival(self, t: Floats) -> Floats:
         chances, _ = evolve(self.representation, t)
         return chances.sum(axis=1)
