@@ -12,35 +12,31 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
-from solvers.queues.birth_death import delays, geometric, poisson
+from solvers.queues.birth_death import delays, geometric, long_line, poisson
 from solvers.queues.birth_death.erlang import log_odds_of_free_server
-from solvers.queues.birth_death.window import DEPTH, MOST_STATES, products
+from solvers.queues.birth_death.window import DEPTH, products
 from solvers.queues.percentiles import delay_measures, evaluations, wants_delays
 from solvers.work import Progress
 
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
     queue = _OpenQueue(model)
-    solution = Solution(queue.means())
+    system = queue.means()
     if wants_delays(request):
-        if queue.stage_count() <= MOST_STATES:
-            solution.system.update(delay_measures(request, *queue.delays(), progress))
-        else:
-            solution.warnings.append(
-                f"At a load this near 1, the line ranges over more than {MOST_STATES:,} lengths, "
-                "too many to give percentiles and tails. Lower `capacity` to get them."
-            )
+        system.update(delay_measures(request, *queue.delays(), progress))
     if request.state_probabilities:
         states = queue.state_probabilities(request.state_probabilities)
-        solution.system["state_probabilities"] = states.tolist()
-    return solution
+        system["state_probabilities"] = states.tolist()
+    return Solution(system)
 
 
 def cost(model: Queue, request: SolveRequest) -> float:
     seconds = closed_form_cost(model, request)
     if model.capacity is not None and wants_delays(request):
         queue = _OpenQueue(model)
-        if 0 < (count := queue.stage_count()) <= MOST_STATES:
+        if (count := queue.stage_count()) > long_line.LONG:
+            seconds += 2 * evaluations(request) * long_line.SECONDS_PER_EVALUATION
+        elif count:
             most = count if queue.decay >= 0 else int(queue.room)
             seconds += delays.stages_cost(count, most, evaluations(request))
     return seconds
@@ -117,6 +113,13 @@ class _OpenQueue:
         if not count:
             wait_rate = self.spare * self.service_rate
             return delays.with_exponential_wait(self.service_rate, wait_rate, self.waiting, at_once)
+        if count > long_line.LONG:
+            room = int(self.room)
+            height = float(self._prob_of_line(np.array([0, room])).max()) / self.admitted
+            line = long_line.LongLine(
+                self.servers, self.service_rate, room, self.decay, at_once, height
+            )
+            return line.delays()
         shortest = 0 if self.decay >= 0 else int(self.room) - count
         chances = self._prob_of_line(shortest + np.arange(count, dtype=float)) / self.admitted
         return delays.with_stages(self.servers, self.service_rate, at_once, shortest + 1, chances)

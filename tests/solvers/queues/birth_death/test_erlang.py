@@ -18,7 +18,10 @@ def tail_over_term(count, mean, upper):
     cuts = [mean + (-step if upper else step) * k for k in (0, 3, 10, 30, 100)]
     cuts = sorted({max(cut, 0) for cut in cuts})
     area = mp.quad(
-        lambda x: (x / mean) ** (count - 1) * mp.exp(mean - x), cuts, method="gauss-legendre"
+        lambda x: mp.exp((count - 1) * mp.log(x / mean) + mean - x),
+        cuts,
+        method="gauss-legendre",
+        maxdegree=4,
     )
     return area * count / mean
 

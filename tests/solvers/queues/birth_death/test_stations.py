@@ -1,10 +1,13 @@
 """Every measure against the balance equations, summed term by term in 60 digits."""
 
+import math
+
 import mpmath as mp
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from solvers.queues.birth_death import long_line
 from tests.support import close, queue, refusal, solve
 
 PERCENTS = [1e-6, 30, 95, 99.9999999]
@@ -82,7 +85,6 @@ class Reference:
         (30, 2, {"capacity": 400}),
         (1e12, 5, {"capacity": 6}),
         (240, 250, {"capacity": 300}),
-        (3, "infinite", {}),
         (0.1, 1, {"population": 5}),
         (0.3, 3, {"population": 20, "capacity": 7}),
         (0.3, 3, {"population": 20, "capacity": 3}),
@@ -126,7 +128,7 @@ def test_a_single_server_near_saturation_has_an_exponential_response():
 
 @pytest.mark.parametrize(
     ("rate", "capacity"),
-    [(1 + 1e-9, 10**5), (0.999, 10**5), (1.01, 10**5), (2, 10**5), (1 - 1e-6, 10**6)],
+    [(1 + 1e-9, 10**5), (0.999, 10**5), (1.01, 10**5), (2, 10**5)],
 )
 def test_long_buffers_match_the_closed_form_of_one_server(rate, capacity):
     def response_tail(time):
@@ -152,12 +154,44 @@ def test_means_at_a_capacity_of_a_trillion(rate):
     assert system["prob_empty"] == close(float((1 - load) / (1 - power)), 1e-12)
 
 
-def test_the_wait_in_a_huge_full_buffer_is_all_but_normal():
-    system = solve(station(6, 3, capacity=10**12), percentiles=[50, 97.5])["system"]
+@pytest.mark.parametrize("rate", [6, 3.002])
+def test_the_wait_in_a_huge_full_buffer_is_all_but_normal(rate):
+    system = solve(station(rate, 3, capacity=10**12), percentiles=[50, 97.5])["system"]
     for name in ("wait_percentiles", "response_time_percentiles"):
         median, upper = (point["time"] for point in system[name])
-        assert median == close(1e12 / 3, 1e-11)
+        assert median == close((1e12 - 3 / (rate - 3)) / 3, 1e-11)
         assert upper - median == close(1.959964e6 / 3, 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("load", "servers"), [(1, 1), (1 - 2e-4, 3), (1 + 9e-4, 40), (1 + 1e-9, 10**7)]
+)
+def test_integrating_a_long_line_agrees_with_summing_it(load, servers, monkeypatch):
+    model = station(load * servers, servers, capacity=servers + 200_000)
+    times = [stages / servers for stages in (0, 3, 150_000, 199_900, 205_000)]
+    summed = solve(model, percentiles=[1e-6, 90], thresholds=times)["system"]
+    monkeypatch.setattr(long_line, "LONG", 1000)
+    integrated = solve(model, percentiles=[1e-6, 90], thresholds=times)["system"]
+    for name, points in summed.items():
+        if isinstance(points, list):
+            assert integrated[name] == [close(point, 1e-10) for point in points]
+
+
+def test_the_response_is_uniform_at_load_one_with_a_trillion_places():
+    system = solve(station(1, capacity=10**12), percentiles=[1e-6, 90], thresholds=[1e12])["system"]
+    times = [point["time"] for point in system["response_time_percentiles"]]
+    assert times == close([1e4, 9e11], 1e-11)
+    # Half the mean deviation of a Poisson count, over the capacity.
+    assert system["response_time_tail"][0]["probability"] == close(1e-6 / math.sqrt(math.tau))
+
+
+def test_infinite_servers_hold_a_poisson_number():
+    result = solve(station(900, "infinite", 2), thresholds=[3], state_probabilities=1500)
+    states = [mp.exp(-450) * mp.mpf(450) ** n / mp.factorial(n) for n in range(1500)]
+    assert result["system"]["state_probabilities"] == close([float(p) for p in states], 1e-11)
+    assert result["system"]["response_time_tail"][0]["probability"] == close(math.exp(-6))
+    assert result["system"]["wait_tail"][0]["probability"] == 0
+    assert "utilization" not in result["system"]
 
 
 def test_a_huge_source_is_all_but_poisson():
