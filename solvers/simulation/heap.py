@@ -14,9 +14,12 @@ def replace_earliest(times: NDArray[np.float64], time: float) -> None:
     """Drop `times[0]` for a time that is no earlier. The times must start out sorted."""
     size = len(times)
     if size <= MOST_SORTED:
+        # Carrying the time along keeps this scalar: shifted vector loads would stall on the stores.
         for place in range(size - 1):
-            times[place] = max(times[place], min(times[place + 1], time))
-        times[size - 1] = max(times[size - 1], time)
+            later = times[place + 1]
+            times[place] = min(later, time)
+            time = max(later, time)
+        times[size - 1] = time
     else:
         sift_down(times, size, time)
 
@@ -24,13 +27,16 @@ def replace_earliest(times: NDArray[np.float64], time: float) -> None:
 @kernel_with(inline="always")
 def sift_down(times: NDArray[np.float64], size: int, time: float) -> None:
     """Put a time in place of the earliest, in the binary heap `times[:size]`."""
-    place, child = 0, 1
-    while child < size:
-        child += times[min(child + 1, size - 1)] < times[child]
+    # Unsigned places spare every access the test for a negative index.
+    one, end = np.uint64(1), np.uint64(size)
+    place, child = np.uint64(0), one
+    while child < end:
+        sibling = child + np.uint64(child + one < end)
+        child += np.uint64(times[sibling] < times[child])
         if times[child] >= time:
             break
         times[place] = times[child]
-        place, child = child, 2 * child + 1
+        place, child = child, child + child + one
     times[place] = time
 
 

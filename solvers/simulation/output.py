@@ -31,7 +31,13 @@ def ratio(tops: Floats, bottoms: Floats, confidence: float) -> Estimate:
     value = tops.sum(axis=0) / bottoms.sum()
     if np.count_nonzero(bottoms) < 2:
         return Estimate(value, None)
-    residuals = (tops - np.multiply.outer(bottoms, value)) / bottoms.mean()
+    deviations = tops - np.multiply.outer(bottoms, value)
+    if bottoms.all():
+        # Where all the replications agree, rounding in the sums must not blur their answer.
+        each = (tops.T / bottoms).T
+        value = np.clip(value, each.min(axis=0), each.max(axis=0))
+        deviations = ((each - value).T * bottoms).T
+    residuals = deviations / bottoms.mean()
     error = np.sqrt((residuals**2).sum(axis=0) / (count * (count - 1)))
     return Estimate(value, -special.stdtrit(count - 1, (1 - confidence) / 2) * error)
 
@@ -54,7 +60,7 @@ def summarize(
         values[name] = _shaped(name, value, request)
         if half_width is not None:
             widths[name] = _shaped(name, half_width, request)
-    warnings = list(_percentile_warnings(request, observations))
+    warnings = [*_percentile_warnings(request, observations), *_tail_warnings(queue)]
     if unseen:
         warnings.append(
             f"The runs were too short to observe {', '.join(unseen)}. Make them longer."
@@ -116,4 +122,14 @@ def _percentile_warnings(
         yield (
             f"Each replication has fewer than {FEWEST_BEYOND} customers beyond percentile "
             f"{thin[0]:.10g}, so that estimate may be biased. Make the runs longer."
+        )
+
+
+def _tail_warnings(queue: Queue) -> Iterator[str]:
+    endless = queue.capacity is None and queue.population is None and queue.servers != "infinite"
+    # A mean wait has a finite variance only if the service time has a fourth moment.
+    if endless and queue.service.moment(4) == math.inf:
+        yield (
+            "The service time has so long a tail that rare, huge jobs can dominate the mean wait. "
+            "The means are often too low, and their half-widths too narrow."
         )

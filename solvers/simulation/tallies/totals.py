@@ -38,11 +38,12 @@ def _add(
     for index in range(len(gaps)):
         gap, wait, service = gaps[index], waits[index], services[index]
         time += gap
-        empty_time += max(gap - empty_in, 0.0)
+        empty_in -= gap
+        empty_time -= min(empty_in, 0.0)
         if wait == LOST:
-            empty_in = max(empty_in - gap, 0.0)
+            empty_in = max(empty_in, 0.0)
             continue
-        empty_in = max(empty_in - gap, wait + service)
+        empty_in = max(empty_in, wait + service)
         admitted += 1
         delayed += wait > 0
         waited += wait

@@ -1,0 +1,1 @@
+"""Sojourn beside its peers, on the same models in the same run."""

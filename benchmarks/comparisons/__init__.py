@@ -1,0 +1,1 @@
+"""Each module here lists its `COMPARISONS`, and is found by being here."""
