@@ -3,11 +3,10 @@
 import math
 
 from solvers.method import Method, Solution
-from solvers.model.distributions import General
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
-from solvers.queues.general.means import lossless_means
+from solvers.queues.general.means import lossless_means, poisson_by_assumption
 from solvers.work import Progress
 
 
@@ -15,8 +14,7 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     measures = lossless_means(queue, mean_wait=0.0, prob_wait=0.0)
     if queue.arrivals.is_exponential:
         measures["prob_empty"] = math.exp(-queue.offered_load)
-    poisson_by_assumption = queue.arrivals.is_exponential and isinstance(queue.arrivals, General)
-    return Solution(measures, two_moments_suffice=not poisson_by_assumption)
+    return Solution(measures, two_moments_suffice=not poisson_by_assumption(queue))
 
 
 def _objection(queue: Queue) -> str | None:

@@ -1,5 +1,6 @@
 """The means that follow from a mean wait, where every arrival is served."""
 
+from solvers.model.distributions import General
 from solvers.model.queue import Queue
 from solvers.model.result import Measures
 
@@ -22,3 +23,8 @@ def lossless_means(queue: Queue, *, mean_wait: float, prob_wait: float) -> Measu
     if queue.servers == 1:
         measures["prob_empty"] = queue.spare_servers
     return {"utilization": queue.offered_load / queue.servers, **measures}
+
+
+def poisson_by_assumption(queue: Queue) -> bool:
+    """Whether the arrivals count as Poisson only because an scv of 1 is taken as gamma."""
+    return isinstance(queue.arrivals, General) and queue.arrivals.is_exponential

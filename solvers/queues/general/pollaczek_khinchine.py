@@ -4,7 +4,7 @@ from solvers.method import Method, Solution
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
-from solvers.queues.general.means import lossless_means
+from solvers.queues.general.means import lossless_means, poisson_by_assumption
 from solvers.work import Progress
 
 
@@ -13,7 +13,8 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     residual_service = queue.service.mean * (1 + queue.service.scv) / 2
     mean_wait = load * residual_service / queue.spare_servers
     return Solution(
-        lossless_means(queue, mean_wait=mean_wait, prob_wait=load), two_moments_suffice=True
+        lossless_means(queue, mean_wait=mean_wait, prob_wait=load),
+        two_moments_suffice=not poisson_by_assumption(queue),
     )
 
 

@@ -56,3 +56,8 @@ def test_nobody_waits_for_infinite_servers(arrivals, prob_empty):
 def test_the_infinite_server_means_refuse_one_server():
     model = queue(arrivals={"rate": 0.5}, service=CONSTANT)
     assert refusal(model, method="general_infinite_servers")["code"] == "no_method"
+
+
+def test_an_arrival_scv_of_one_is_not_silently_taken_as_poisson():
+    result = solve(queue(arrivals={"rate": 0.5, "scv": 1}, service=CONSTANT))
+    assert "/model/arrivals" in result["warnings"][0]
