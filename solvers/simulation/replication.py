@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol, TypedDict
 
+from solvers.model.queue import Queue
 from solvers.model.simulate_request import SimulateRequest
 from solvers.simulation.customers import Customers, pause
 from solvers.simulation.feed import Feed
-from solvers.simulation.recursions.engine import Recursion
 from solvers.simulation.tallies.delays import Delays
 from solvers.simulation.tallies.occupancy import Occupancy
 from solvers.simulation.tallies.totals import Totals
 from solvers.simulation.tallies.window import Window
+
+# An event this near an end of the window, as a share of the run, is at that end but for rounding.
+ROUNDING = 1e-12
 
 
 class Observation(TypedDict):
@@ -25,19 +28,19 @@ class Tally(Protocol):
     def add(self, customers: Customers) -> None: ...
 
 
-def replicate(
-    request: SimulateRequest, engine: Recursion, feed: Feed, warmup: float
-) -> Observation:
+def replicate(request: SimulateRequest, queue: Queue, feed: Feed, warmup: float) -> Observation:
+    tie = ROUNDING * (warmup + (request.duration or 0))
+
     def stretch(length: float) -> Iterator[Customers]:
-        return feed.time(length, engine.tie) if request.duration else feed.customers(int(length))
+        return feed.time(length, tie) if request.duration else feed.customers(int(length))
 
     totals = Totals()
     states = request.state_probabilities
     occupancy = Occupancy(states) if states else None
-    window = Window(warmup, request.duration, engine.tie) if request.duration else None
+    window = Window(warmup, request.duration, tie) if request.duration else None
     delays = None
     if request.percentiles or request.thresholds:
-        delays = Delays(request.percentiles, request.thresholds, engine.queue.service.mean)
+        delays = Delays(request.percentiles, request.thresholds, queue.service.mean)
 
     if warmup:
         _record(stretch(warmup), [totals, occupancy, window])
@@ -61,7 +64,7 @@ def replicate(
 
 def seconds_per_customer(request: SimulateRequest) -> float:
     """What the tallies cost."""
-    seconds = 2.5e-9 + 4e-9 * bool(request.duration) + 1e-8 * bool(request.percentiles)
+    seconds = 2.5e-9 + 4e-9 * bool(request.duration) + 1.5e-8 * bool(request.percentiles)
     if request.state_probabilities:
         seconds += 2e-8 + 2e-9 * math.log2(request.state_probabilities)
     return seconds + 8e-10 * len(request.thresholds)

@@ -65,6 +65,9 @@ class Simulation:
             self._length = self._measured + warmup.expected(queue, self._measured) + BLOCK
         else:
             self._length = self._measured + per_unit * request.warmup + BLOCK
+        if request.duration:
+            # Bursts bring up to so many more arrivals than the rate does (Lorden's inequality).
+            self._length += queue.arrivals.scv * (queue.population or 1)
         self.cost = self._estimate_cost()
         limits.require_affordable(self.cost, "Ask for fewer replications, or shorter ones.")
         self.parts = max(1, min(int(self.cost / SLICE_SECONDS), request.replications, MOST_PARTS))
@@ -88,7 +91,7 @@ class Simulation:
         else:
             length, settled = request.warmup, True
         observations = [
-            replication.replicate(request, engine, feed(number), length)
+            replication.replicate(request, engine.queue, feed(number), length)
             for number in range(first, last)
         ]
         return Outcome(
@@ -131,7 +134,7 @@ class Simulation:
                 pointer="/replications",
             )
         per_customer = engine.seconds_per_customer + replication.seconds_per_customer(request)
-        fixed = engine.seconds_to_start + 5e-4 * bool(request.percentiles) + 1e-7 * entries
+        fixed = engine.seconds_to_start + 1e-3 * bool(request.percentiles) + 1e-7 * entries
         cost = request.replications * (fixed + self._length * per_customer)
         if request.warmup == "auto":
             pilot = engine.seconds_to_start + warmup.SHORTEST_PILOT * engine.seconds_per_customer

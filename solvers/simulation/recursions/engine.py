@@ -44,7 +44,7 @@ class Recursion:
         self.queue = queue
         self._arrivals, self._service = sampler(queue.arrivals), sampler(queue.service)
         discrete = self._arrivals.discrete and self._service.discrete
-        self.tie = TIE * min(queue.arrivals.mean, queue.service.mean) if discrete else 0.0
+        self._tie = TIE * min(queue.arrivals.mean, queue.service.mean) if discrete else 0.0
         self._population = queue.population or 0
         servers = min(queue.server_count, queue.population or math.inf)
         self._servers = 0 if servers == math.inf else int(servers)
@@ -55,8 +55,10 @@ class Recursion:
 
     @property
     def seconds_per_customer(self) -> float:
-        heaps = sum(6e-9 * math.log2(size or 1) for size in (self._servers, self._population))
-        return self._arrivals.seconds + self._service.seconds + 2e-9 + heaps
+        sizes = self._servers, self._population
+        heaps = sum(min(5e-10 * size, 6e-9 * math.log2(size or 1)) for size in sizes)
+        finite = 1e-8 * (self._places is not None or self._population > 0)
+        return self._arrivals.seconds + self._service.seconds + 2e-9 + heaps + finite
 
     @property
     def seconds_to_start(self) -> float:
@@ -84,12 +86,12 @@ class Recursion:
     def _station(self, streams: Streams) -> Callable[[Customers], None]:
         if self._population or self._places is not None:
             places = self._places and min(self._places, MOST_HELD)
-            return FiniteStation(self._servers, places, self._returns(streams), self.tie).serve
+            return FiniteStation(self._servers, places, self._returns(streams), self._tie).serve
         if self.queue.servers == "infinite":
             return lambda customers: customers.waits.fill(0)
         if self._servers == 1:
-            return SingleServer(self.tie).serve
-        return SeveralServers(self._servers, self.tie).serve
+            return SingleServer(self._tie).serve
+        return SeveralServers(self._servers, self._tie).serve
 
     def _returns(self, streams: Streams) -> Floats:
         """When each customer of a finite source first arrives."""
