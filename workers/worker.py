@@ -6,9 +6,11 @@ import multiprocessing
 import os
 import socket
 import time
+import warnings
+from collections.abc import Callable
 from typing import Any
 
-from celery import signals
+from celery import bootsteps, signals
 
 from solvers import operations
 from workers.broker import TASK, celery_app
@@ -33,6 +35,26 @@ class Drain:
 
     def seconds(self) -> float:
         return time.monotonic() - self._since.value if self._since.value else 0.0
+
+
+def _sweeper(sweep: Callable[[], None]) -> type:
+    """Sweeps while the consumer is connected. Celery drops its timers with each connection."""
+
+    class Sweeper(bootsteps.StartStopStep):  # type: ignore[misc]
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, consumer: Any) -> None:
+            sweep()
+            self.timer = consumer.timer.call_repeatedly(SWEEP_SECONDS, sweep)
+
+        def stop(self, consumer: Any) -> None:
+            if self.timer:
+                self.timer.cancel()
+
+        shutdown = stop
+
+    return Sweeper
 
 
 def run_worker(settings: JobSettings) -> None:
@@ -65,14 +87,13 @@ def run_worker(settings: JobSettings) -> None:
         with contextlib.suppress(Unavailable):
             steps.sweep(name, settings.workers)
 
-    def start_sweeping(sender: Any, **signal: Any) -> None:
-        log.info("Worker ready, with %d processes", settings.workers)
-        sweep()
-        sender.timer.call_repeatedly(SWEEP_SECONDS, sweep)
-
     app.task(name=TASK)(step)
-    signals.worker_ready.connect(start_sweeping)
+    app.steps["consumer"].add(_sweeper(sweep))
     signals.worker_shutting_down.connect(drain.begin)
+    # Neither applies: messages are JSON, never pickles, and the setting warned of is set above.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser")
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
+    log.info("Worker ready, with %d processes", settings.workers)
     app.Worker(
         hostname=name,
         concurrency=settings.workers,
