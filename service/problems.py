@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from solvers.model.errors import SojournError
 from solvers.model.validation import echo
@@ -56,10 +57,16 @@ async def _unrouted(request: Request, error: Any) -> Response:
     path = echo(request.scope["path"])
     if error.status_code != 405:
         return problem_response(NotFound(f"There is nothing at {path}. /docs lists the routes."))
-    detail = f"{path} does not take {request.method}. /docs lists what each route takes."
-    response = problem_response(MethodNotAllowed(detail))
-    response.headers.update(error.headers or {})
+    # Starlette names the verbs of only the first route with this path.
+    allowed = ", ".join(verb for verb in ("GET", "HEAD", "POST", "DELETE") if _takes(request, verb))
+    response = problem_response(MethodNotAllowed(f"{path} takes {allowed}, not {request.method}."))
+    response.headers["Allow"] = allowed
     return response
+
+
+def _takes(request: Request, verb: str) -> bool:
+    scope = {**request.scope, "method": verb}
+    return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
 
 
 async def _cut_short(request: Request, error: Exception) -> Response:

@@ -49,6 +49,7 @@ class Analysis:
         )
         if solution.stations:
             result["stations"] = solution.stations
+        result["warnings"] += self.request.percent_warnings()
         if not solution.two_moments_suffice:
             result["warnings"] += self.request.gamma_warnings()
         return checks.check(result)

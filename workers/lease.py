@@ -10,6 +10,8 @@ from workers.errors import Unavailable
 from workers.steps import Claim, Steps
 
 BEAT_SECONDS = 0.25
+# Beats start quicker, so that a short job shows its progress too.
+FIRST_BEAT_SECONDS = 0.05
 # A step that has not noticed within so long that it must stop loses its process.
 NOTICE_SECONDS = 0.75
 # When the worker is told to stop, a step has so long to finish before it is handed back.
@@ -44,7 +46,9 @@ class Lease:
         self._share = float(share)
 
     def _keep(self) -> None:
-        while not self._left.wait(BEAT_SECONDS):
+        pause = FIRST_BEAT_SECONDS
+        while not self._left.wait(pause):
+            pause = min(1.5 * pause, BEAT_SECONDS)
             if not self._still_wanted():
                 self._stop()
                 return

@@ -21,6 +21,7 @@ async def list_methods(request: Request) -> Response:
     return JSONResponse({"methods": operations.methods()})
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get(
     "/healthz",
     summary="Is the API alive?",
@@ -30,6 +31,7 @@ async def check_alive() -> Response:
     return JSONResponse({"status": "alive"})
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get(
     "/readyz",
     summary="Are Redis and a warm worker reachable?",

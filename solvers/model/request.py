@@ -39,6 +39,14 @@ class ModelRequest(Schema):
     state_probabilities: Annotated[int, Field(ge=0, le=MOST_STATES), WHOLE] = 0
     """How many of P(0 present), P(1 present), ... to give."""
 
+    def percent_warnings(self) -> list[str]:
+        if not self.percentiles or not 0.5 <= max(self.percentiles) < 1:
+            return []
+        given = max(self.percentiles)
+        return [
+            f"`percentiles` run from 0 to 100. You sent {given:g}: did you mean {100 * given:g}?"
+        ]
+
     def gamma_warnings(self) -> list[str]:
         """For a result that rests on more than two moments of the model's distributions."""
         places = [pointer_to(path) for path in _general_times(self.model, ("model",))]

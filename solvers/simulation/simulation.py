@@ -120,7 +120,7 @@ class Simulation:
                 customers=sum(int(seen["sums"]["offered"]) for seen in observations),
                 cpu_seconds=sum(outcome["cpu_seconds"] for outcome in outcomes),
             ),
-            warnings=warnings + self.request.gamma_warnings(),
+            warnings=warnings + self.request.percent_warnings() + self.request.gamma_warnings(),
         )
         return checks.check(result)
 

@@ -76,6 +76,8 @@ def test_unknown_paths_jobs_and_verbs(service):
     problem(service.http.get("/v1/jobs/abc123"), 404, "not_found")
     problem(service.http.post("/v1/jobs/abc:open/cancel"), 404, "not_found")
     problem(service.http.get("/v1/solve"), 405, "method_not_allowed")
+    assert service.http.put("/v1/jobs/abc").headers["Allow"] == "GET, DELETE"
+    assert service.http.head("/readyz").status_code == 200
 
 
 def test_no_parameter_is_ignored(service):
