@@ -18,6 +18,7 @@ _MEASURES = {
     Extra.PERCENTILES: ("wait_percentiles", "response_time_percentiles"),
     Extra.THRESHOLDS: ("wait_tail", "response_time_tail"),
     Extra.STATE_PROBABILITIES: ("state_probabilities",),
+    Extra.TIMES: ("transient",),
 }
 
 
@@ -27,9 +28,13 @@ class Analysis:
     parts = 1
 
     def __init__(self, request: SolveRequest, limits: Limits) -> None:
-        request.model.require_stable()
+        # An overloaded queue still has a state at each time, if some method can give it.
+        if not request.times:
+            request.model.require_stable()
         self.request = request
         self.method, self.cost, self._warnings = catalogue.choose(request, limits)
+        if request.times and Extra.TIMES not in self.method.extras_for(request.model):
+            request.model.require_stable()
         self.instant = self.cost < INSTANT_SECONDS
         self.compiled = self.method.compiled
         self.drawn: Mapping[str, Any] = {}
@@ -47,6 +52,8 @@ class Analysis:
             system=solution.system,
             warnings=[*self._warnings, *solution.warnings, *self._left_out(solution)],
         )
+        if solution.classes:
+            result["classes"] = solution.classes
         if solution.stations:
             result["stations"] = solution.stations
         result["warnings"] += self.request.percent_warnings()
@@ -62,7 +69,7 @@ class Analysis:
         for extra, names in _MEASURES.items():
             if not getattr(self.request, extra):
                 continue
-            sets = [solution.system, *solution.stations.values()]
+            sets = [solution.system, *solution.classes.values(), *solution.stations.values()]
             if missing := [name for name in names if not any(name in found for found in sets)]:
                 yield (
                     f"You asked for `{extra}`, but `{self.method.name}` cannot give "

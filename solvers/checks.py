@@ -13,7 +13,13 @@ from solvers.model.result import Measures, Result
 SLACK = 1e-9
 LITTLE_TOLERANCE = 1e-7
 
-_SHARES = {"utilization", "blocked_share", "probability", "state_probabilities"}
+_SHARES = {
+    "utilization",
+    "blocked_share",
+    "probability",
+    "state_probabilities",
+    "joint_state_probabilities",
+}
 
 
 def check(result: Result) -> Result:
@@ -34,6 +40,8 @@ def fail(reason: str) -> NoReturn:
 
 def _sets(result: Result) -> Iterator[tuple[str, Measures]]:
     yield "/system", result["system"]
+    for name, measures in result.get("classes", {}).items():
+        yield f"/classes/{name}", measures
     for name, measures in result.get("stations", {}).items():
         yield f"/stations/{name}", measures
 
@@ -73,5 +81,7 @@ def _check_little(measures: Measures, place: str) -> None:
             continue
         # Near the smallest double, products lose their digits.
         floor = 1e-290 * max(1.0, throughput)
-        if abs(number - throughput * time) > LITTLE_TOLERANCE * number + floor:
+        # Times count those who abandon, and the throughput does not.
+        served = 1 - measures.get("prob_abandon", 0.0)
+        if abs(number * served - throughput * time) > LITTLE_TOLERANCE * number + floor:
             fail(f"Little's law does not hold at {place}")

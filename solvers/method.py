@@ -22,6 +22,7 @@ class Extra(StrEnum):
     PERCENTILES = "percentiles"
     THRESHOLDS = "thresholds"
     STATE_PROBABILITIES = "state_probabilities"
+    TIMES = "times"
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Solution:
     system: Measures
     stations: dict[str, Measures] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    classes: dict[str, Measures] = field(default_factory=dict)
     accuracy: Accuracy | None = None
     """Where this answer is less than the method declares."""
     two_moments_suffice: bool = False
@@ -43,6 +45,10 @@ def _formula_cost(model: object, request: SolveRequest) -> float:
 
 def _no_objection(model: object) -> str | None:
     return None
+
+
+def _nothing_withheld(model: object) -> frozenset[Extra]:
+    return frozenset()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +70,13 @@ class Method(Generic[Kind]):
     objection: Callable[[Kind], str | None] = _no_objection
     """Why a model whose features are covered still does not fit, as in "it needs ..."."""
     extras: frozenset[Extra] = frozenset()
+    """What it can give on request. With `TIMES`, it is also handed queues that are unstable."""
+    withheld: Callable[[Kind], frozenset[Extra]] = _nothing_withheld
+    """Those of its extras that it cannot give for this model."""
     cost: Callable[[Kind, SolveRequest], float] = _formula_cost
     """Estimated seconds on one core. It must be quick itself, and may raise `TooLarge`."""
     compiled: bool = False
     """Whether it calls a kernel."""
+
+    def extras_for(self, model: Kind) -> frozenset[Extra]:
+        return self.extras - self.withheld(model)

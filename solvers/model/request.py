@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from solvers.model.distributions import General
 from solvers.model.errors import pointer_to
 from solvers.model.fields import WHOLE, Schema, TimeOrZero, one_of
+from solvers.model.multiclass import MulticlassQueue
 from solvers.model.network import Network
 from solvers.model.queue import Queue
 
@@ -16,13 +17,17 @@ MOST_STATES = 1_000_000
 
 
 def _kind_of(value: Any) -> str:
-    return str(value.get("kind") if isinstance(value, dict) else getattr(value, "kind", "queue"))
+    fields = value if isinstance(value, dict) else getattr(value, "__dict__", {"kind": "queue"})
+    kind = str(fields.get("kind")).replace(" ", "_")
+    return "queue with classes" if kind == "queue" and fields.get("classes") is not None else kind
 
 
 if TYPE_CHECKING:
-    Model: TypeAlias = Queue | Network
+    Model: TypeAlias = Queue | MulticlassQueue | Network
 else:
-    Model = one_of({"queue": Queue, "network": Network}, _kind_of)
+    Model = one_of(
+        {"queue": Queue, "queue with classes": MulticlassQueue, "network": Network}, _kind_of
+    )
 
 Percent = Annotated[float, Field(gt=0, lt=100)]
 
@@ -64,6 +69,8 @@ class SolveRequest(ModelRequest):
 
     method: str = "auto"
     """A name from /v1/methods. `auto` is exact if that is affordable, else the most accurate."""
+    times: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
+    """Times after the start at which to give the state, under `transient`."""
 
 
 def _general_times(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str | int, ...]]:

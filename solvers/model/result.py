@@ -58,6 +58,32 @@ class Values(TypedDict, total=False):
     """For the request's `thresholds`, in order."""
     state_probabilities: list[float]
     """Shares of time with 0, 1, 2, ... present."""
+    prob_abandon: float
+    """Share of admitted customers who leave unserved."""
+    mean_wait_served: float
+    """Mean wait of the customers who are served in the end."""
+    wait_variance: float
+    """Variance of the wait."""
+    response_time_variance: float
+    """Variance of the response time."""
+    wait_moments: list[float]
+    """The first moments of the wait, as far as they are finite."""
+    response_time_moments: list[float]
+    """The first moments of the response time, as far as they are finite."""
+    mean_busy_period: float
+    """Mean time from the start of a service after idleness until the station is next empty."""
+    busy_period_moments: list[float]
+    """Its first to fourth moments, as far as they are finite."""
+    joint_state_probabilities: list[list[float]]
+    """Of two classes: entry [i][j] is the share of time with i of the first and j of the second."""
+    state_names: list[str]
+    """Of a chain with named states: the name for each entry of `state_probabilities`."""
+    mean_time_to_absorption: float
+    """Of a chain: the mean time, from `initial`, until it enters a closed class of states."""
+    transient: "list[Snapshot]"
+    """For the request's `times`, in order."""
+    stable: bool
+    """False for a class whose line grows without end. It then has no times."""
     visits: float
     """Mean visits to a station in one cycle."""
     mean_residence_time: float
@@ -67,11 +93,23 @@ class Values(TypedDict, total=False):
 
 
 @documented
+class Snapshot(Values):
+    """The measures at one moment."""
+
+    time: float
+    """One of the request's `times`."""
+
+
+@documented
 class Measures(Values, total=False):
     """Measures of one place. Those that the method cannot give are left out."""
 
     half_widths: Values
     """Of a simulation: half the width of each measure's confidence interval."""
+    lower_bounds: Values
+    """What each measure is proven not to be below."""
+    upper_bounds: Values
+    """What each measure is proven not to be above."""
 
 
 @documented
@@ -108,6 +146,8 @@ class Result(TypedDict):
     """What gave it."""
     system: Measures
     """Measures of the whole model."""
+    classes: NotRequired[dict[str, Measures]]
+    """Measures of each class of customer, by name."""
     stations: NotRequired[dict[str, Measures]]
     """Measures of each station of a network, by name."""
     run: NotRequired[Run]

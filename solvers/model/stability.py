@@ -3,7 +3,9 @@
 import math
 from fractions import Fraction
 
+from solvers.model.distributions import Distribution
 from solvers.model.errors import Unstable
+from solvers.model.station import Station
 
 # Decimal inputs are rounded, so 10 arrivals of 0.3 can come to a hair under 3 servers' work.
 # A load this close to 1 is taken as 1.
@@ -15,14 +17,32 @@ def keeps_up(work: float, servers: float) -> bool:
     return work < servers * (1 - MARGIN)
 
 
-def require_stable(work: float, servers: float, *, place: str, pointer: str) -> None:
+def lasting_work(station: Station, offered: float, patience: Distribution | None) -> float:
+    """The part of the offered work that joins and stays however long the line is."""
+    if station.capacity is not None or (patience and station.can_abandon):
+        return 0.0
+    if station.balking is None:
+        return offered
+    # A length that no one joins bounds the line: the members of a batch decide one by one.
+    if station.balking == "discouraged" or 0 in station.balking[station.initial_customers :]:
+        return 0.0
+    return offered * station.balking[-1]
+
+
+def require_stable(work: float, station: Station, *, place: str, at: str) -> None:
     """Refuse an overloaded station. `place` names it, as the subject of a sentence."""
-    if keeps_up(work, servers):
+    if keeps_up(work, station.top_speed):
         return
-    needed = math.floor(Fraction(work) / Fraction(1 - 2 * MARGIN)) + 1
+    load = work / station.top_speed
+    if station.load_factors:
+        on, needs = "at its last load factor", f"a last load factor above {work:.6g}"
+    else:
+        needed = math.floor(Fraction(work) / Fraction(1 - 2 * MARGIN)) + 1
+        on = f"on {station.servers} server{'s' * (station.servers != 1)}"
+        needs = f"at least {needed} servers"
     raise Unstable(
-        f"{place} is overloaded: its load is {work / servers:.6g} on {servers} "
-        f"server{'s' * (servers != 1)}, and must be below 1. It needs at least {needed} servers, "
-        "or else faster service, fewer arrivals, or a `capacity` that turns the excess away.",
-        pointer=pointer,
+        f"{place} is overloaded: its load is {load:.6g} {on}, and must be below 1. It needs "
+        f"{needs}, or else faster service, fewer arrivals, or a `capacity` that turns the excess "
+        "away.",
+        pointer=f"{at}/{'load_factors' if station.load_factors else 'servers'}",
     )

@@ -1,13 +1,15 @@
 """A place where customers wait and are served."""
 
 import math
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from solvers.model.distributions import AnyDistribution
+from solvers.model.distributions import AnyDistribution, Distribution
 from solvers.model.features import Feature, Features
-from solvers.model.fields import Count, Schema, one_of, refuse
+from solvers.model.fields import Count, CountOrZero, Factor, Schema, one_of, refuse
+from solvers.model.mechanisms import Balking, Batch, Vacation
 
 if TYPE_CHECKING:
     Servers: TypeAlias = int | Literal["infinite"]
@@ -17,43 +19,139 @@ else:
         lambda value: "word" if isinstance(value, str) and not value.isdigit() else "count",
     )
 
+Discipline = Literal[
+    "fcfs",
+    "lcfs",
+    "lcfs_preemptive",
+    "random",
+    "processor_sharing",
+    "priority",
+    "priority_resume",
+    "priority_restart",
+    "shortest_job",
+    "shortest_remaining",
+]
+
 
 class Station(Schema):
-    """The fields that a single queue and a station of a network share."""
+    """The fields that every station has, whoever its customers are."""
 
-    service: AnyDistribution
-    """The service time, such as {"mean": 2}."""
     servers: Servers = 1
     """How many servers, or "infinite"."""
     capacity: Count | None = None
     """The most customers present, those in service included. By default there is no limit."""
-    discipline: Literal["fcfs"] = "fcfs"
+    discipline: Discipline = "fcfs"
     """The order of service."""
+    patience: AnyDistribution | None = None
+    """How long a customer waits for service to start before it leaves."""
+    balking: Balking | None = None
+    """Chances of joining with 0, 1, ... present; the last repeats. "discouraged" is 1 / (n + 1)."""
+    batch: Batch | None = None
+    """Customers come in groups."""
+    vacation: Vacation | None = None
+    """What a server does when it has no one to serve."""
+    first_service: AnyDistribution | None = None
+    """The service time of the customer who starts a busy period."""
+    load_factors: Annotated[list[Factor], Field(min_length=1)] | None = None
+    """The total service rate with 1, 2, ... present, over the base rate. The last repeats."""
+    initial_customers: CountOrZero = 0
+    """How many are present at time 0."""
 
     @model_validator(mode="after")
     def _check_capacity(self) -> Self:
-        if self.capacity is not None and self.capacity < self.server_count:
+        if self.capacity is None:
+            return self
+        if self.capacity < self.server_count:
             refuse(
                 f"Capacity counts the customers in service too, so {self.capacity} is too few for "
                 f"{self.servers} servers. Give servers plus waiting places, or leave it out.",
                 "capacity",
             )
+        self._require_room(self.capacity, "capacity")
+        if self.batch and self.batch.acceptance == "whole":
+            least = self.batch.size.support[0]
+            if least > self.capacity:
+                refuse(f"No batch would fit whole: the least holds {least:g}.", "capacity")
         return self
+
+    def _require_room(self, most: int, field: str) -> None:
+        if self.initial_customers > most:
+            refuse(f"Must be at most the `{field}`, {most}.", "initial_customers")
+        if self.vacation and (self.vacation.customers or 0) > most:
+            refuse(
+                f"Service would never start. Make this at most the `{field}`, {most}.",
+                *("vacation", "customers"),
+            )
 
     @property
     def server_count(self) -> float:
         return math.inf if self.servers == "infinite" else self.servers
 
+    @property
+    def has_line(self) -> bool:
+        """Whether anyone can find every server taken or away, and stay."""
+        return bool(self.vacation) or self.servers not in ("infinite", self.capacity)
+
+    @property
+    def has_classes(self) -> bool:
+        return False
+
+    @property
+    def order(self) -> Discipline:
+        """The discipline, or `fcfs` where it cannot matter. Solvers read this."""
+        moot = not self.has_line or (
+            self.discipline.startswith("priority") and not self.has_classes
+        )
+        return "fcfs" if moot else self.discipline
+
+    @property
+    def can_abandon(self) -> bool:
+        """Whether patience can run out: it runs only until service first starts."""
+        starts_at_once = self.order in ("processor_sharing", "lcfs_preemptive")
+        return self.has_line and (bool(self.vacation) or not starts_at_once)
+
+    @property
+    def top_speed(self) -> float:
+        """The service that a long line gets in one time unit, in servers."""
+        return self.load_factors[-1] if self.load_factors else self.server_count
+
     def station_features(self, at: str) -> Features:
         """The features of these fields, for a station that the pointer `at` leads to."""
-        found: Features = {}
-        if self.servers == "infinite":
-            found[Feature.INFINITE_SERVERS] = f"{at}/servers"
-        elif self.servers > 1:
-            found[Feature.SEVERAL_SERVERS] = f"{at}/servers"
+        return {feature: f"{at}/{field}" for feature, field in self._features()}
+
+    def _features(self) -> Iterator[tuple[Feature, str]]:
+        if self.servers != 1:
+            infinite = self.servers == "infinite"
+            yield Feature.INFINITE_SERVERS if infinite else Feature.SEVERAL_SERVERS, "servers"
         if self.capacity is not None:
             roomless = self.capacity == self.servers
-            found[Feature.NO_WAITING_ROOM if roomless else Feature.FINITE_BUFFER] = f"{at}/capacity"
-        if not self.service.is_exponential:
+            yield Feature.NO_WAITING_ROOM if roomless else Feature.FINITE_BUFFER, "capacity"
+        if self.discipline != "fcfs" and self.order != "fcfs":
+            yield Feature[self.order.upper()], "discipline"
+        if self.vacation:
+            yield self.vacation.feature, "vacation"
+        for field, feature in _PLAIN_FEATURES.items():
+            if getattr(self, field):
+                yield feature, field
+
+    def time_features(
+        self, at: str, service: Distribution | None, patience: Distribution | None
+    ) -> Features:
+        """The features of a service time and a patience that stand at `at` and apply here."""
+        found: Features = {}
+        if service and not service.is_exponential:
             found[Feature.GENERAL_SERVICE] = f"{at}/service"
+        if patience and self.can_abandon:
+            found[Feature.PATIENCE] = f"{at}/patience"
+            if not patience.is_exponential:
+                found[Feature.GENERAL_PATIENCE] = f"{at}/patience"
         return found
+
+
+_PLAIN_FEATURES = {
+    "balking": Feature.BALKING,
+    "batch": Feature.BATCHES,
+    "first_service": Feature.FIRST_SERVICE,
+    "load_factors": Feature.LOAD_FACTORS,
+    "initial_customers": Feature.INITIAL_CUSTOMERS,
+}

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
 from solvers.model.errors import Fault, InvalidRequest, pointer_to
+from solvers.model.fields import refuse
 
 MOST_FAULTS = 20
 LONGEST_ECHO = 60
@@ -62,6 +63,18 @@ def suggestion(word: Any, known: Iterable[str]) -> str:
     return f"Use one of: {', '.join(choices[:40])}{', ...' * (len(choices) > 40)}."
 
 
+def require_distinct_names(names: Sequence[str], field: str) -> None:
+    """Refuse a list, of stations or classes, in which a name repeats."""
+    first: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if first.setdefault(name, index) != index:
+            refuse(
+                f"{field.capitalize()} {first[name]} and {index} are both named {echo(name)}. "
+                "Give each its own name.",
+                *(field, index, "name"),
+            )
+
+
 def echo(value: Any) -> str:
     """A short, printable form of something the caller sent."""
     if isinstance(value, dict | list):
@@ -92,7 +105,9 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
 
 def _unknown_tag(path: list[str | int], error: ErrorDetails) -> tuple[list[str | int], str]:
     """Models are told apart by `kind`, and distributions by `type`."""
-    known = error["ctx"]["expected_tags"].replace("'", "").split(", ")
+    tags = error["ctx"]["expected_tags"].replace("'", "").split(", ")
+    # A tag with a space is a second form of the kind that its first word names.
+    known = [tag for tag in tags if " " not in tag]
     key = "kind" if "queue" in known else "type"
     given = error["input"].get(key)
     if given is None:

@@ -1,5 +1,24 @@
 """Methods for one station, a package for each family."""
 
-from solvers.queues import birth_death, general
+from solvers.queues import (
+    birth_death,
+    disciplines,
+    embedded,
+    general,
+    mg1,
+    phase_type,
+    priority,
+    slotted,
+)
 
-METHODS = (*birth_death.METHODS, *general.METHODS)
+# Closed forms come before the methods that build a chain.
+METHODS = (
+    *birth_death.METHODS,
+    *mg1.METHODS,
+    *disciplines.METHODS,
+    *slotted.METHODS,
+    *embedded.METHODS,
+    *phase_type.METHODS,
+    *general.METHODS,
+    *priority.METHODS,
+)

@@ -14,7 +14,7 @@ def choose(request: SimulateRequest) -> Recursion:
     model = request.model
     if not isinstance(model, Queue):
         raise NoMethod(
-            f"No engine simulates a {model.kind}. Send the model to /v1/solve.",
+            "Only a queue of one class can be simulated. /v1/methods lists what can be solved.",
             pointer="/model/kind",
         )
     features = model.features()
@@ -24,7 +24,7 @@ def choose(request: SimulateRequest) -> Recursion:
         feature: at for feature, at in features.items() if feature not in nearest.covers
     }:
         raise NoMethod(
-            f"The `{nearest.name}` engine cannot honour {' or '.join(missing)}. Try /v1/solve.",
+            f"The `{nearest.name}` engine cannot honour {' or '.join(missing)}. Leave it out.",
             faults=[
                 Fault(pointer=at, detail=f"This gives the model {feature}.")
                 for feature, at in missing.items()

@@ -22,6 +22,7 @@ from solvers.model.distributions.phases import (
 from solvers.model.fields import one_of
 
 __all__ = [
+    "AnyArrivals",
     "AnyDistribution",
     "BalancedHyperexponential",
     "Coxian",
@@ -81,5 +82,7 @@ TYPES = {
 
 if TYPE_CHECKING:
     AnyDistribution: TypeAlias = Distribution
+    AnyArrivals: TypeAlias = Distribution
 else:
     AnyDistribution = one_of(TYPES, _type_of)
+    AnyArrivals = one_of(TYPES, _type_of)

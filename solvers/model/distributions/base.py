@@ -60,6 +60,11 @@ class Distribution(Schema, ABC):
     def is_exponential(self) -> bool:
         return False
 
+    @property
+    def is_renewal(self) -> bool:
+        """Whether successive times are independent. Only a process of arrivals may say no."""
+        return True
+
     def transform(self, s: ArrayLike) -> Numbers:
         """E[exp(-s X)], the Laplace-Stieltjes transform."""
         return self._away_from_zero(self._transform, s, 1.0, self.mean)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from solvers.model.distributions import AnyDistribution
 from solvers.model.features import Feature, Features
 from solvers.model.fields import (
     LARGEST,
@@ -19,7 +20,7 @@ from solvers.model.fields import (
 from solvers.model.network.resolved import CustomerClass, Node, Origin, ResolvedNetwork
 from solvers.model.network.routes import StatedRoute, closed_route
 from solvers.model.station import Station
-from solvers.model.validation import echo
+from solvers.model.validation import require_distinct_names
 
 
 def _zero_or_in_range(visits: float) -> float:
@@ -36,6 +37,8 @@ class NetworkStation(Station):
 
     name: Name
     """What routing and the result call this station."""
+    service: AnyDistribution
+    """The service time, such as {"mean": 2}."""
     routing: dict[Name, Probability] | None = None
     """Where a served customer goes next, such as {"disk": 0.6, "cache": 0.4}."""
     visits: Visits | None = None
@@ -57,19 +60,9 @@ class Network(Schema):
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
-        self._require_distinct_names()
+        require_distinct_names([station.name for station in self.stations], "stations")
         _ = self.resolved
         return self
-
-    def _require_distinct_names(self) -> None:
-        first: dict[str, int] = {}
-        for index, station in enumerate(self.stations):
-            if first.setdefault(station.name, index) != index:
-                refuse(
-                    f"Stations {first[station.name]} and {index} are both named "
-                    f"{echo(station.name)}. Give each its own name.",
-                    *("stations", index, "name"),
-                )
 
     @cached_property
     def resolved(self) -> ResolvedNetwork:
@@ -106,6 +99,7 @@ class Network(Schema):
         found: Features = {}
         for station, node in zip(self.stations, self.resolved.stations, strict=True):
             own = station.station_features(node.pointer)
+            own |= station.time_features(node.pointer, station.service, station.patience)
             if node.is_delay and Feature.GENERAL_SERVICE in own:
                 own[Feature.GENERAL_DELAY] = own.pop(Feature.GENERAL_SERVICE)
             for feature, pointer in own.items():

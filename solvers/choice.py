@@ -1,0 +1,101 @@
+"""The choice of a method for a request, among any list of methods."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from solvers.method import Extra, Method
+from solvers.model.errors import Fault, NoMethod, TooLarge
+from solvers.model.features import Features
+from solvers.model.limits import Limits
+from solvers.model.request import Model, SolveRequest
+
+_RANKS = {"exact": 0, "approximate": 1, "bounds": 2}
+
+
+class Choice(NamedTuple):
+    method: Method[Any]
+    cost: float
+    warnings: tuple[str, ...] = ()
+
+
+def named(method: Method[Any], request: SolveRequest) -> Choice:
+    model = request.model
+    if not isinstance(model, method.kind):
+        raise NoMethod(
+            f"`{method.name}` does not take this kind of model: it needs {method.needs}. "
+            "Leave `method` out to have one chosen.",
+            pointer="/method",
+        )
+    features = model.features()
+    if not _fits(method, model, features):
+        raise _refusal(method, model, features, "Leave `method` out to have one chosen, or send")
+    return Choice(method, method.cost(model, request))
+
+
+def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) -> Choice:
+    """Exact before approximate, then whichever gives most of what is asked, then the earliest."""
+    model = request.model
+    features = model.features()
+    of_kind = [method for method in methods if isinstance(model, method.kind)]
+    fitting = [method for method in of_kind if _fits(method, model, features)]
+    if not fitting:
+        nearest = min(of_kind, key=lambda method: _distance(method, features))
+        raise _refusal(nearest, model, features, "No other method comes nearer. Send")
+    asked = {extra for extra in Extra if getattr(request, extra)}
+    fitting.sort(
+        key=lambda method: (_RANKS[method.accuracy], len(asked - method.extras_for(model)))
+    )
+    return _first_affordable(fitting, request, limits)
+
+
+def _first_affordable(
+    methods: Iterable[Method[Any]], request: SolveRequest, limits: Limits
+) -> Choice:
+    costly: list[Choice] = []
+    refusals: list[TooLarge] = []
+    reasons: list[str] = []
+    for method in methods:
+        try:
+            cost = method.cost(request.model, request)
+        except TooLarge as refusal:
+            refusals.append(refusal)
+            reason = f"is out of reach. {refusal.detail}"
+        else:
+            if cost <= limits.exact_seconds:
+                return Choice(method, cost, () if method.accuracy == "exact" else (*reasons[:1],))
+            costly.append(Choice(method, cost))
+            reason = (
+                f"would take about {cost:.3g} s, and SOJOURN_EXACT_SECONDS is "
+                f'{limits.exact_seconds:g}. To run it all the same, send "method": "{method.name}".'
+            )
+        if method.accuracy == "exact":
+            reasons.append(f"This is an approximation: the exact method `{method.name}` {reason}")
+    if not costly:
+        raise refusals[0]
+    return min(costly, key=lambda choice: choice.cost)
+
+
+def _fits(method: Method[Any], model: Model, features: Features) -> bool:
+    return method.covers.issuperset(features) and method.objection(model) is None
+
+
+def _distance(method: Method[Any], features: Features) -> float:
+    """How far a method is from fitting. One that lacks a single feature explains a refusal best."""
+    return len(features.keys() - method.covers) or 1.5
+
+
+def _refusal(method: Method[Any], model: Model, features: Features, lead_in: str) -> NoMethod:
+    missing = {feature: at for feature, at in features.items() if feature not in method.covers}
+    if missing:
+        others = ", ".join(feature for feature in features if feature not in missing)
+        cause = f"it cannot honour {' or '.join(missing)}"
+        cause += f", though it covers {others}" if others else ""
+    else:
+        cause = str(method.objection(model))
+    return NoMethod(
+        f"`{method.name}` does not fit this model: {cause}. {lead_in} the model to /v1/simulate.",
+        faults=[
+            Fault(pointer=at, detail=f"This gives the model {feature}.")
+            for feature, at in missing.items()
+        ],
+    )

@@ -1,0 +1,7 @@
+"""Stations in discrete time."""
+
+from typing import Any
+
+from solvers.method import Method
+
+METHODS: tuple[Method[Any], ...] = ()
