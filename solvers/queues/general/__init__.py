@@ -1,7 +1,6 @@
 """Stations with general times."""
 
 from solvers.queues.general.infinite_servers import GENERAL_INFINITE_SERVERS
-from solvers.queues.general.pollaczek_khinchine import POLLACZEK_KHINCHINE
 from solvers.queues.general.whitt import WHITT
 
-METHODS = (POLLACZEK_KHINCHINE, GENERAL_INFINITE_SERVERS, WHITT)
+METHODS = (GENERAL_INFINITE_SERVERS, WHITT)

@@ -6,7 +6,7 @@ from solvers.method import Method, Solution
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
-from solvers.queues.general.means import lossless_means, poisson_by_assumption
+from solvers.queues.means import lossless_means, poisson_by_assumption
 from solvers.work import Progress
 
 

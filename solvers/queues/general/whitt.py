@@ -5,7 +5,7 @@ from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues.general import two_moments
-from solvers.queues.general.means import lossless_means
+from solvers.queues.means import lossless_means
 from solvers.work import Progress
 
 # Where fewer than this share wait, the error of two moments can be a multiple.

@@ -1,7 +1,5 @@
 """One server, Poisson arrivals and general service."""
 
-from typing import Any
+from solvers.queues.mg1.pollaczek_khinchine import POLLACZEK_KHINCHINE
 
-from solvers.method import Method
-
-METHODS: tuple[Method[Any], ...] = ()
+METHODS = (POLLACZEK_KHINCHINE,)
