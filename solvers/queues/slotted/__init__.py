@@ -1,7 +1,5 @@
 """Stations in discrete time."""
 
-from typing import Any
+from solvers.queues.slotted.one_server import SLOTTED_QUEUE
 
-from solvers.method import Method
-
-METHODS: tuple[Method[Any], ...] = ()
+METHODS = (SLOTTED_QUEUE,)
