@@ -12,7 +12,7 @@ from solvers.queues import (
 )
 
 # Closed forms come before the methods that build a chain.
-METHODS = (
+_DIRECT = (
     *birth_death.METHODS,
     *mg1.METHODS,
     *disciplines.METHODS,
@@ -22,3 +22,5 @@ METHODS = (
     *general.METHODS,
     *priority.METHODS,
 )
+
+METHODS = (*_DIRECT, *disciplines.invariance_methods(_DIRECT))
