@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from solvers.method import Method, Solution
-from solvers.model.distributions import Distribution
+from solvers.model.distributions import Coxian, Distribution, PhaseType
 from solvers.model.distributions.base import NEGLIGIBLE
 from solvers.model.errors import NotConverged
 from solvers.model.features import Feature
@@ -128,8 +128,10 @@ def _running_integral(nodes: Floats) -> Floats:
 
 def _cost(queue: Queue, request: SolveRequest) -> float:
     if queue.service.is_discrete:
-        return 1e-4 + 1e-7 * len(queue.service.atoms[0])
-    return 3e-3 + 1e4 * queue.service.transform_cost
+        return 2e-4 + 1e-7 * len(queue.service.atoms[0])
+    if isinstance(queue.service, Coxian | PhaseType):
+        return 1e-2 + 3e-5 * (queue.service.phase_count or 0) ** 2
+    return 3e-3
 
 
 def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:

@@ -21,7 +21,7 @@ _ROUNDING = 1e-13
 _VANISHED = 1e10 * UNDERFLOW
 _DEPTH = -math.log(UNDERFLOW)
 # What a call and an entry of its result cost, in products.
-_CALL, _ENTRY = 60_000, 60
+_CALL, _ENTRY = 150_000, 120
 
 Spend = Callable[[int], None]
 
@@ -71,7 +71,7 @@ def delay_products(queue: Queue, request: SolveRequest) -> float:
     service = min(length, _reach(queue.service))
     term = min(length, _reach_of_sum(size, queue.service))
     own_batch = 2 * _terms(size) * _products(term, service) if queue.batch else 0
-    return own_batch + 7 * _products(length, term) + 20 * _CALL
+    return own_batch + 7 * _products(length, term) + 40 * _CALL
 
 
 def _backlog(queue: Queue, counts: Counts, term: Count) -> Count:

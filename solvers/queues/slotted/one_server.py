@@ -12,7 +12,7 @@ from solvers.queues.percentiles import wants_delays
 from solvers.queues.slotted import distributions, moments
 from solvers.work import Progress
 
-_SECONDS_PER_PRODUCT = 2.5e-10
+_SECONDS_PER_PRODUCT = 1.3e-10
 
 
 def _products(queue: Queue, request: SolveRequest) -> float:
