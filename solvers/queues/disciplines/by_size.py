@@ -130,7 +130,7 @@ def _cost(queue: Queue, request: SolveRequest) -> float:
     if queue.service.is_discrete:
         return 2e-4 + 1e-7 * len(queue.service.atoms[0])
     if isinstance(queue.service, Coxian | PhaseType):
-        return 1e-2 + 3e-5 * (queue.service.phase_count or 0) ** 2
+        return 2.5e-2 + 3e-5 * (queue.service.phase_count or 0) ** 2
     return 3e-3
 
 
