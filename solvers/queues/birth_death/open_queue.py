@@ -12,7 +12,7 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
-from solvers.queues.birth_death import delays, geometric, long_line, poisson
+from solvers.queues.birth_death import delays, geometric, long_line, moments, poisson
 from solvers.queues.birth_death.erlang import log_odds_of_free_server
 from solvers.queues.birth_death.window import DEPTH, products
 from solvers.queues.percentiles import delay_measures, evaluations, wants_delays
@@ -20,8 +20,10 @@ from solvers.work import Progress
 
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
-    queue = _OpenQueue(model)
+    queue = OpenQueue(model)
     system = queue.means()
+    if model.capacity is None:
+        system.update(queue.moments())
     if wants_delays(request):
         system.update(delay_measures(request, *queue.delays(), progress))
     if request.state_probabilities:
@@ -33,7 +35,7 @@ def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
 def cost(model: Queue, request: SolveRequest) -> float:
     seconds = closed_form_cost(model, request)
     if model.capacity is not None and wants_delays(request):
-        queue = _OpenQueue(model)
+        queue = OpenQueue(model)
         if (count := queue.stage_count()) > long_line.LONG:
             seconds += 2 * evaluations(request) * long_line.SECONDS_PER_EVALUATION
         elif count:
@@ -46,12 +48,13 @@ def closed_form_cost(model: Queue, request: SolveRequest) -> float:
     return FORMULA + 4e-6 * evaluations(request) + 1.5e-7 * request.state_probabilities
 
 
-class _OpenQueue:
-    def __init__(self, model: Queue) -> None:
+class OpenQueue:
+    def __init__(self, model: Queue, room: int | None = None) -> None:
+        """`room` is a number of waiting places to take in place of the model's own."""
         self.servers = servers = int(model.server_count)
         self.arrival_rate, self.service_rate = model.arrivals.rate, model.service.rate
         self.load, self.spare = load, spare = model.offered_load, model.spare_servers
-        self.room = math.inf if model.capacity is None else model.capacity - servers
+        self.room = (model.capacity or math.inf) - servers if room is None else room
         # Each further customer waiting is less likely by the factor exp(-decay).
         near_one = abs(spare) < servers / 2
         self.decay = -math.log1p(-spare / servers) if near_one else math.log(servers / load)
@@ -88,6 +91,14 @@ class _OpenQueue:
             "prob_loss": self.full,
             "prob_empty": self._prob_with_free_server(0),
         }
+
+    def moments(self) -> Measures:
+        """Of a line with no limit."""
+        service = 1 / self.service_rate
+        found = moments.of_delays(service, service / self.spare, self.waiting, self.free)
+        if self.servers == 1:
+            found.update(moments.of_busy_period(service, self.load, self.spare))
+        return found
 
     def state_probabilities(self, count: int) -> Floats:
         found = np.zeros(count)

@@ -18,7 +18,7 @@ Rates = Callable[[Any], Any]
 
 
 class Window(NamedTuple):
-    """The states from `first` to `last`, among which `mode` is the likeliest."""
+    """The states from `first` to `last`, with a peak of probability at `mode`."""
 
     first: int
     mode: int
@@ -38,22 +38,39 @@ class BirthDeath(NamedTuple):
     births: Rates
     deaths: Rates
     top: int
+    regular: int = 0
+    """The state from which the ratios never rise."""
 
     def ratios(self, states: Any) -> Any:
         """P(n + 1) / P(n) for each state n."""
         return self.births(states) / self.deaths(states + 1)
 
     def window(self) -> Window:
-        """The states that matter, found without visiting them. The ratios must never rise."""
-        mode = bisect.bisect(range(self.top), False, key=lambda state: self.ratios(state) <= 1)
-        down = _reach(lambda steps: np.log(self.ratios(mode - 1 - steps)), mode)
-        up = _reach(lambda steps: -np.log(self.ratios(mode + steps)), self.top - mode)
-        return Window(mode - down, mode, mode + up)
+        """The states that matter, found without visiting those from `regular` on."""
+        regular, states = self.regular, range(self.regular, self.top)
+        mode = regular + bisect.bisect(states, False, key=lambda state: self.ratios(state) <= 1)
+        # An earlier state may be likelier than `regular`, by as much as this power of e.
+        lead = float(_log_products(self.ratios(np.arange(regular)), regular).max())
+        below, above = mode - regular, self.top - mode
+        down = _reach(lambda steps: np.log(self.ratios(mode - 1 - steps)), below, DEPTH + lead)
+        up = _reach(lambda steps: -np.log(self.ratios(mode + steps)), above, DEPTH)
+        return Window(0 if down == below else mode - down, mode, mode + up)
 
     def probabilities(self, window: Window) -> Floats:
         """The long-run share of time in each state of the window."""
-        weights = products(self.ratios(window.states()[:-1]), window.mode - window.first)
+        ratios, peak = self.ratios(window.states()[:-1]), window.mode - window.first
+        if window.first >= self.regular:
+            weights = products(ratios, peak)
+        else:
+            logs = _log_products(ratios, peak)
+            weights = np.exp(logs - logs.max()).astype(float)
         return weights / weights.sum()
+
+
+def _log_products(ratios: Floats, anchor: int) -> Any:
+    """Like `products`, in logarithms, for a sequence that may fall out of range and come back."""
+    logs = np.append(0.0, np.cumsum(np.log(ratios), dtype=np.longdouble))
+    return logs - logs[anchor]
 
 
 def products(ratios: Floats, peak: int, height: float = 1.0) -> Floats:
@@ -70,8 +87,8 @@ def products(ratios: Floats, peak: int, height: float = 1.0) -> Floats:
     return found
 
 
-def _reach(slope: Rates, room: int) -> int:
-    """How many steps from the mode, of at most `room`, bring a fall of DEPTH.
+def _reach(slope: Rates, room: int, depth: float) -> int:
+    """How many steps from the mode, of at most `room`, bring a fall of `depth`.
 
     The slope only steepens, so its value at the start of each stretch bounds the fall over it.
     """
@@ -79,4 +96,5 @@ def _reach(slope: Rates, room: int) -> int:
         return room
     marks = np.floor(float(room) ** np.linspace(0, 1, 256))
     fall = np.cumsum(slope(marks[:-1]) * np.diff(marks))
-    return int(marks[min(int(np.searchsorted(fall, DEPTH)) + 1, len(marks) - 1)])
+    reached = int(np.searchsorted(fall, depth)) + 1
+    return int(marks[reached]) if reached < len(marks) - 1 else room

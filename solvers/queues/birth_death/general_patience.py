@@ -1,0 +1,114 @@
+"""M/M/c+G, with or without a finite buffer.
+
+The offered wait is x, with n waiting, with a density in proportion to
+(arrival rate * E[min(patience, x)])^n / n! * exp(-x * servers * service rate).
+That is log-concave in x, and so is its sum over the lengths that admit a customer.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import xlogy
+
+from solvers.method import Solution
+from solvers.model.fields import Floats
+from solvers.model.queue import Queue
+from solvers.model.request import SolveRequest
+from solvers.queues.birth_death.abandonment import ImpatientQueue
+from solvers.queues.birth_death.erlang import log_odds_of_free_server
+from solvers.queues.birth_death.offered_wait import OfferedWait, OfTimes, around_peak
+from solvers.queues.birth_death.window import DEPTH
+from solvers.queues.percentiles import evaluations
+from solvers.work import Progress
+
+_EXACT = 1e-8
+_SECONDS_PER_INTEGRAL = 3e-3
+
+
+def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
+    room = math.inf if model.capacity is None else model.capacity - int(model.server_count)
+    offered, log_peak = _tabulate(model, _fewer_than(room))
+    log_full = -math.inf if room == math.inf else _line_weight(model, int(room))
+    queue = ImpatientQueue(model, offered, log_peak, log_full)
+
+    def line_weights(count: int) -> Floats:
+        weights, count = [0.0], int(min(count, room + 1))
+        while len(weights) < count and weights[-1] > min(queue.log_total - DEPTH, 0.0) - 1:
+            progress(len(weights) / count)
+            weights.append(_line_weight(model, len(weights)))
+        return np.array(weights)
+
+    solution = Solution(queue.measures(request, line_weights, progress))
+    if (noise := offered.density.noise) > _EXACT:
+        solution.accuracy = "approximate"
+        solution.warnings.append(
+            f"So many customers are served during one wait that rounding may leave a relative "
+            f"error of {noise:.0e} in each measure."
+        )
+    return solution
+
+
+def cost(model: Queue, request: SolveRequest) -> float:
+    assert model.patience
+    lengths = min(request.state_probabilities, model.capacity or math.inf) - model.server_count
+    size = 1 + len(model.patience.atoms[0]) / 300
+    slower = 1 if model.capacity is None else 10
+    integrals = slower + max(lengths, 0) + 0.1 * evaluations(request)
+    return _SECONDS_PER_INTEGRAL * size * integrals
+
+
+def _exactly(waiting: int) -> OfTimes:
+    return lambda means: xlogy(waiting, means) - math.lgamma(waiting + 1)
+
+
+def _fewer_than(room: float) -> OfTimes:
+    """The logarithm of the sum of mean^n / n! over n < room."""
+
+    def log_sum(mean: float) -> float:
+        if mean + 10 * math.sqrt(mean) + 40 < room or mean < 1e-17:
+            return mean
+        last = room * math.log(mean) - math.lgamma(room + 1)
+        return last + log_odds_of_free_server(int(room), mean, room - mean)
+
+    if room == math.inf:
+        return lambda means: means
+    return lambda means: np.array([log_sum(mean) for mean in means.tolist()])
+
+
+def _line_weight(model: Queue, waiting: int) -> float:
+    offered, log_peak = _tabulate(model, _exactly(waiting))
+    return log_peak + math.log(model.server_count * model.service.rate * offered.total)
+
+
+def _tabulate(model: Queue, log_lengths: OfTimes) -> tuple[OfferedWait, float]:
+    """The offered wait over some lengths of the line, and the log of its density's peak."""
+    patience, departures = model.patience, model.server_count * model.service.rate
+    assert patience
+
+    def log_density(times: Floats) -> Floats:
+        ahead = model.arrivals.rate * patience.limited_mean(np.maximum(times, 0))
+        return log_lengths(ahead) - departures * times
+
+    origin, log_peak = _peak(log_density, 1 / departures)
+    density = around_peak(
+        lambda offsets: log_density(origin + offsets) - log_peak, origin, 0.25 / departures
+    )
+    reach = density.edges[log_density(origin + density.edges) > log_peak - 40][-1]
+    noise = 4 * sys.float_info.epsilon * (abs(log_peak) + departures * (origin + reach))
+    return OfferedWait(density._replace(noise=noise), patience), log_peak
+
+
+def _peak(concave: Callable[[Floats], Floats], scale: float) -> tuple[float, float]:
+    """A time at which a concave function is within about 0.1 of its greatest, and its value."""
+    times = np.append(0.0, scale * 2.0 ** np.arange(-4, 120))
+    for _ in range(16):
+        values = concave(times)
+        best = int(values.argmax())
+        before, after = max(best - 1, 0), min(best + 1, len(times) - 1)
+        found = float(times[best]), float(values[best])
+        if min(values[before], values[after]) > values[best] - 0.1:
+            break
+        times = np.linspace(times[before], times[after], 33)
+    return found
