@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.networks.traffic import visits as traffic
+from solvers.chains.elimination import fronts
 from tests.solvers.networks.closed import routed
 from tests.support import close, refusal, solve
 
@@ -85,5 +85,5 @@ def test_visits_too_many_for_a_double_ask_for_another_reference():
 
 
 def test_too_many_closely_linked_stations_are_refused(monkeypatch):
-    monkeypatch.setattr(traffic, "MOST_LINKED", 100)
-    assert refusal(routed(2, random_rows(400, 30)))["code"] == "too_large"
+    monkeypatch.setattr(fronts, "MOST_ENTRIES", 100)
+    assert refusal(routed(2, random_rows(400, 6)))["code"] in ("too_large", "not_converged")

@@ -1,0 +1,33 @@
+"""The matrix of a chain's rates, from each state (row) to each other (column)."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from solvers.model.fields import Floats
+
+Rates: TypeAlias = Floats | csr_array
+Indices: TypeAlias = NDArray[np.int32]
+
+
+def moves(rates: Rates) -> csr_array:
+    """The rates with neither diagonal nor zeros. A matrix that has none is not copied."""
+    matrix = csr_array(rates, dtype=float)
+    if matrix.diagonal().any() or not matrix.data.all():
+        matrix = matrix.copy()
+        matrix.data[matrix.indices == sources(matrix)] = 0
+        matrix.eliminate_zeros()
+    return matrix
+
+
+def sources(matrix: csr_array) -> Indices:
+    """The row of each entry."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+
+
+def jump_chain(rates: csr_array) -> csr_array:
+    """The chance of each move, given that one is made."""
+    shares = rates.data / np.repeat(rates.sum(axis=1), np.diff(rates.indptr))
+    return csr_array((shares, rates.indices, rates.indptr), shape=rates.shape)
