@@ -71,8 +71,10 @@ def _limit(terms: Floats) -> Estimate:
     plain = Estimate(float(sums[0]), 2 * float(np.abs(sums[1:3] - sums[0]).max()))
     # On a kink the error falls as 1 / length, which Richardson's extrapolation removes.
     limits = 2 * sums[:3] - sums[2:]
-    on_kink = Estimate(float(limits[0]), 2 * float(np.abs(limits[1:] - limits[0]).max()))
-    return on_kink if on_kink.error < plain.error / 10 else plain
+    # A kink just beside the time leaves an error of the geometric mean of the two spreads.
+    spread = float(np.abs(limits[1:] - limits[0]).max())
+    on_kink = Estimate(float(limits[0]), 3 * math.sqrt(spread * plain.error))
+    return on_kink if on_kink.error < plain.error else plain
 
 
 @functools.cache
@@ -161,7 +163,7 @@ def note_estimates(solution: Solution, name: str, estimates: list[Estimate]) -> 
 def coefficients(generating_function: Transform, count: int) -> Floats:
     """The first coefficients of a power series, each from 0 to 1, to about 1e-14 absolutely.
 
-    The function gets about 4 `count` points inside the unit circle.
+    The function gets about 4 times `count` points inside the unit circle.
     """
     size = 2 * fft.next_fast_len(4 * max(count, 8), real=True)
     log_radius = -34 / size

@@ -21,7 +21,7 @@ def test_a_smooth_tail(time):
 @pytest.mark.parametrize("offset", [0, 1e-7, -1e-6, 1e-5, -1e-4, 1e-3, -0.01, 0.1])
 def test_the_error_is_owned_next_to_a_kink(offset):
     value, error = invert(uniform_tail, 1 + offset)
-    assert abs(value - max(-offset, 0)) <= min(2 * error + 1e-7, 1e-6)
+    assert abs(value - max(-offset, 0)) <= min(error + 1e-11, 1e-6)
 
 
 def test_a_series_cut_short_is_marked_approximate():
