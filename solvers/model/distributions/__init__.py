@@ -1,6 +1,8 @@
 """The distributions that a model may use."""
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+
+from pydantic import BeforeValidator
 
 from solvers.model.distributions.absorption import Phases
 from solvers.model.distributions.base import Distribution
@@ -13,13 +15,14 @@ from solvers.model.distributions.long_tailed import (
     Pareto,
     Weibull,
 )
+from solvers.model.distributions.markovian import Markovian
 from solvers.model.distributions.phases import (
     BalancedHyperexponential,
     Coxian,
     Hyperexponential,
     PhaseType,
 )
-from solvers.model.fields import one_of
+from solvers.model.fields import one_of, refuse
 
 __all__ = [
     "AnyArrivals",
@@ -37,6 +40,7 @@ __all__ = [
     "Geometric",
     "Hyperexponential",
     "Lognormal",
+    "Markovian",
     "Pareto",
     "PhaseType",
     "Phases",
@@ -57,6 +61,16 @@ def _hyperexponential_form(value: Any) -> str:
         isinstance(value, dict) and ("means" in value or "probabilities" in value)
     )
     return "branches" if listed else "moments"
+
+
+def _not_a_process(value: Any) -> Any:
+    if _type_of(value) == "markovian":
+        refuse(
+            'Only the `arrivals` of a queue can be "markovian". For independent times made of '
+            'phases, use "type": "phase_type".',
+            "type",
+        )
+    return value
 
 
 TYPES = {
@@ -84,5 +98,5 @@ if TYPE_CHECKING:
     AnyDistribution: TypeAlias = Distribution
     AnyArrivals: TypeAlias = Distribution
 else:
-    AnyDistribution = one_of(TYPES, _type_of)
-    AnyArrivals = one_of(TYPES, _type_of)
+    AnyDistribution = Annotated[one_of(TYPES, _type_of), BeforeValidator(_not_a_process)]
+    AnyArrivals = one_of(TYPES | {"markovian": Markovian}, _type_of)

@@ -1,6 +1,7 @@
 """The linear algebra of phase-type times, accurate however far apart their rates lie."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -55,28 +56,52 @@ def _eliminate(phases: Phases, s: Numbers, rewards: Floats, returns: bool) -> Nu
     return solution.T
 
 
-def evolve(phases: Phases, times: Floats) -> tuple[Floats, Floats]:
+class Stride(NamedTuple):
+    """A length of time, the transition matrix over it, and the mean time lived from each phase."""
+
+    length: float
+    moves: Floats
+    lives: Floats
+
+
+def evolve(
+    phases: Phases, times: Floats, ladder: Iterable[Stride] | None = None
+) -> tuple[Floats, Floats]:
     """For each time, a row of the chances of being in each phase; and the mean time lived so far.
 
-    A time is split into its binary digits, whose transition matrices come from squaring.
+    A time is split into its binary digits. `ladder` takes `strides` that a caller has kept.
     """
-    size = len(phases.initial)
-    step = 2.0 ** math.floor(-math.log2(-2 * phases.generator.diagonal().min()))
     start = np.tile(phases.initial, (len(times), 1))
-    chances, stays = _advance(phases, start, np.fmod(times, step)[:, None])
-    lived = stays.sum(axis=1)
-    moves, stays = _advance(phases, np.eye(size), step)
+    chances, stays = _advance(phases, start, np.fmod(times, _shortest(phases))[:, None])
+    lived, latest = stays.sum(axis=1), times.max(initial=0)
+    for length, moves, lives in ladder or strides(phases):
+        due = np.fmod(times, 2 * length) >= length
+        if due.any():
+            lived[due] += chances[due] @ lives
+            chances[due] = chances[due] @ moves
+        if 2 * length > latest:
+            break
+    return chances, lived
+
+
+def strides(phases: Phases) -> Iterator[Stride]:
+    """Strides without end, each twice the last, by squaring."""
+    length = _shortest(phases)
+    moves, stays = _advance(phases, np.eye(len(phases.initial)), length)
     lives, ends = stays.sum(axis=1), stays @ phases.exits
-    while step <= times.max(initial=0):
-        due = np.fmod(times, 2 * step) >= step
-        lived[due] += chances[due] @ lives
-        chances[due] = chances[due] @ moves
+    while True:
+        yield Stride(length, moves, lives)
+        length *= 2
+        if not moves.any():
+            continue
         lives, ends, moves = lives + moves @ lives, ends + moves @ ends, moves @ moves
         # Rounding would swamp a slow leak, so rows that have barely leaked are summed afresh.
         full = ends < 0.5
         moves[full] *= ((1 - ends[full]) / moves[full].sum(axis=1))[:, None]
-        step *= 2
-    return chances, lived
+
+
+def _shortest(phases: Phases) -> float:
+    return 2.0 ** math.floor(-math.log2(-2 * phases.generator.diagonal().min()))
 
 
 def _advance(phases: Phases, start: Floats, time: Floats | float) -> tuple[Floats, Floats]:
