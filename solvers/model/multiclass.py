@@ -15,6 +15,8 @@ from solvers.model.stability import lasting_work, require_stable
 from solvers.model.station import Station
 from solvers.model.validation import echo, require_distinct_names
 
+MOST_CLASSES = 1000
+
 
 class QueueClass(Schema):
     """A class of customer at a queue. What it leaves out, it takes from the queue."""
@@ -53,7 +55,7 @@ class MulticlassQueue(Station):
     """One station with several classes of customer."""
 
     kind: Literal["queue"] = "queue"
-    classes: Annotated[list[QueueClass], Field(min_length=1)]
+    classes: Annotated[list[QueueClass], Field(min_length=1, max_length=MOST_CLASSES)]
     """The classes, each with a `name`."""
     arrivals: AnyArrivals | None = None
     """For each class that has none of its own."""
@@ -65,10 +67,9 @@ class MulticlassQueue(Station):
     @model_validator(mode="after")
     def _check_classes(self) -> Self:
         require_distinct_names([entry.name for entry in self.classes], "classes")
-        if self.arrivals and all(entry.arrivals for entry in self.classes):
-            refuse(
-                "Every class has its own `arrivals`. Leave this out, or add a class.", "arrivals"
-            )
+        for field in ("arrivals", "service", "patience"):
+            if getattr(self, field) and all(getattr(entry, field) for entry in self.classes):
+                refuse(f"Every class has its own `{field}`. Leave this out, or add a class.", field)
         for index, entry in enumerate(self.classes):
             if entry.priority and not self.discipline.startswith("priority"):
                 refuse(

@@ -1,7 +1,128 @@
 """Stations with several classes of customer."""
 
-from typing import Any
+from solvers.method import Extra, Method
+from solvers.model.features import Feature
+from solvers.model.multiclass import MulticlassQueue
+from solvers.model.result import Accuracy
+from solvers.queues.priority import restart, several_servers, single_server, symmetric, tails
+from solvers.queues.priority.levels import formula_cost
+from solvers.queues.priority.merged import Merger
 
-from solvers.method import Method
+_DELAYS = frozenset({Extra.PERCENTILES, Extra.THRESHOLDS})
+_FULL = "for each class: means, variances, and percentiles and tails of wait and response time"
+_ALIKE = "one class, or Poisson classes of one priority and patience"
 
-METHODS: tuple[Method[Any], ...] = ()
+
+def _merging(name: str, accuracy: Accuracy, needs: str, *, mixes: bool) -> Method[MulticlassQueue]:
+    merger = Merger(accuracy, mixes_rates=mixes)
+    return Method(
+        name=name,
+        accuracy=accuracy,
+        kind=MulticlassQueue,
+        needs=f"{needs}, and an {accuracy} method for all of them as one queue",
+        gives="what that method gives, shared out among the classes",
+        literature="Khinchine (1955); Wolff (1982)",
+        solve=merger.solve,
+        covers=frozenset(Feature),
+        objection=merger.objection,
+        extras=frozenset(Extra),
+        withheld=merger.withheld,
+        cost=merger.cost,
+        compiled=True,
+    )
+
+
+def _one_server(name: str, needs: str, literature: str, *order: Feature) -> Method[MulticlassQueue]:
+    return Method(
+        name=name,
+        accuracy="exact",
+        kind=MulticlassQueue,
+        needs=f"Poisson classes on one server (M/G/1), {needs}",
+        gives=_FULL,
+        literature=literature,
+        solve=single_server.solve,
+        covers=frozenset({Feature.GENERAL_SERVICE, *order}),
+        extras=_DELAYS,
+        cost=tails.cost,
+    )
+
+
+METHODS: tuple[Method[MulticlassQueue], ...] = (
+    _merging("merged_classes", "exact", f"{_ALIKE} with the same service", mixes=False),
+    _one_server(
+        "cobham",
+        "in order of arrival or by non-preemptive priorities",
+        "Cobham (1954); Kesten and Runnenburg (1957)",
+        Feature.PRIORITY,
+    ),
+    _one_server(
+        "preemptive_resume",
+        "with preemptive-resume priorities",
+        "White and Christie (1958); Miller (1960)",
+        Feature.PRIORITY_RESUME,
+    ),
+    Method(
+        name="preemptive_restart",
+        accuracy="exact",
+        kind=MulticlassQueue,
+        needs="Poisson classes on one server (M/G/1), where a preempted service starts again",
+        gives="means; variances for the first priority; percentiles and tails for the first two",
+        literature="Gaver (1962)",
+        solve=restart.solve,
+        covers=frozenset({Feature.GENERAL_SERVICE, Feature.PRIORITY_RESTART}),
+        extras=_DELAYS,
+        cost=restart.cost,
+    ),
+    Method(
+        name="erlang_priority",
+        accuracy="exact",
+        kind=MulticlassQueue,
+        needs="Poisson classes with priorities and one exponential service time (M/M/c)",
+        gives=f"{_FULL}; for a class that can be preempted, means alone",
+        literature="Cobham (1954); Buzen and Bondi (1983); Kella and Yechiali (1985)",
+        solve=several_servers.solve_common_rate,
+        covers=frozenset({Feature.SEVERAL_SERVERS, Feature.PRIORITY, Feature.PRIORITY_RESUME}),
+        objection=several_servers.common_rate_objection,
+        extras=_DELAYS,
+        cost=tails.cost,
+    ),
+    Method(
+        name="symmetric_classes",
+        accuracy="exact",
+        kind=MulticlassQueue,
+        needs="Poisson classes under processor sharing, preemptive LCFS on one server, or no line",
+        gives="means and state probabilities; where there is no line, percentiles and tails",
+        literature="Sevastyanov (1957); Kelly (1979)",
+        solve=symmetric.solve,
+        covers=symmetric.COVERS,
+        objection=symmetric.objection,
+        extras=_DELAYS | {Extra.STATE_PROBABILITIES},
+        withheld=lambda queue: _DELAYS if queue.has_line else frozenset(),
+        cost=symmetric.cost,
+    ),
+    _merging("merged_rates", "exact", f"{_ALIKE} with exponential service", mixes=True),
+    _merging(
+        "merged_classes_approximate",
+        "approximate",
+        f"{_ALIKE} with the same or exponential service",
+        mixes=True,
+    ),
+    Method(
+        name="bondi_buzen",
+        accuracy="approximate",
+        kind=MulticlassQueue,
+        needs="Poisson classes on several servers (M/G/c), in order of arrival or by priorities",
+        gives="for each class: means and the chance of waiting",
+        literature="Cobham (1954); Bondi and Buzen (1984); Whitt (1993)",
+        solve=several_servers.solve_scaled,
+        covers=frozenset(
+            {
+                Feature.SEVERAL_SERVERS,
+                Feature.GENERAL_SERVICE,
+                Feature.PRIORITY,
+                Feature.PRIORITY_RESUME,
+            }
+        ),
+        cost=formula_cost,
+    ),
+)

@@ -1,0 +1,95 @@
+"""Classes grouped by priority, and the share of the servers that each group gets."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from solvers.method import FORMULA
+from solvers.model.distributions import General
+from solvers.model.multiclass import MulticlassQueue, Stream
+from solvers.model.request import SolveRequest
+from solvers.model.stability import keeps_up
+
+
+class Level(NamedTuple):
+    """The classes of one priority, which share a line."""
+
+    streams: tuple[Stream, ...]
+    higher: tuple[Stream, ...]
+    load_above: float
+    load: float
+    servers: float
+
+    @property
+    def load_through(self) -> float:
+        return self.load_above + self.load
+
+    @property
+    def stable(self) -> bool:
+        return keeps_up(self.load_through, self.servers)
+
+    @property
+    def served_share(self) -> float:
+        """The share of its arrivals that the servers get to, if no work is ever repeated."""
+        if self.stable:
+            return 1.0
+        if not keeps_up(self.load_above, self.servers):
+            return 0.0
+        return min(1.0, (self.servers - self.load_above) / self.load)
+
+
+def levels_of(queue: MulticlassQueue) -> list[Level]:
+    """Highest priority first."""
+    found: list[Level] = []
+    higher: tuple[Stream, ...] = ()
+    ranked = sorted(queue.streams, key=lambda stream: stream.priority)
+    for _, group in groupby(ranked, key=lambda stream: stream.priority):
+        streams = tuple(group)
+        found.append(Level(streams, higher, load_of(higher), load_of(streams), queue.server_count))
+        higher += streams
+    return found
+
+
+class Flow(NamedTuple):
+    """A class with the rate at which it is served."""
+
+    stream: Stream
+    rate: float
+
+
+def flows_of(levels: Iterable[Level]) -> list[Flow]:
+    """Of the classes that are served at all."""
+    return [
+        Flow(stream, stream.arrival_rate * level.served_share)
+        for level in levels
+        for stream in level.streams
+        if level.served_share
+    ]
+
+
+def offered(streams: Iterable[Stream]) -> list[Flow]:
+    return [Flow(stream, stream.arrival_rate) for stream in streams]
+
+
+def work_moment(flows: Iterable[Flow], order: int) -> float:
+    """The sum over classes of the rate times a moment of the service time."""
+    return math.fsum(rate * stream.service.moment(order) for stream, rate in flows)
+
+
+def load_of(streams: Iterable[Stream]) -> float:
+    return math.fsum(stream.offered_load for stream in streams)
+
+
+def rate_of(streams: Iterable[Stream]) -> float:
+    return math.fsum(stream.arrival_rate for stream in streams)
+
+
+def poisson_by_type(streams: Sequence[Stream]) -> bool:
+    """Whether no arrivals count as Poisson only because an scv of 1 is taken as gamma."""
+    return not any(isinstance(stream.arrivals, General) for stream in streams)
+
+
+def formula_cost(queue: MulticlassQueue, request: SolveRequest) -> float:
+    count = len(queue.streams)
+    return 2 * FORMULA * count + 5e-6 * count**2

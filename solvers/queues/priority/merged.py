@@ -1,0 +1,165 @@
+"""Classes that a station cannot tell apart are one queue, whose answer is shared out.
+
+Exponential classes of different rates are also one queue, with hyperexponential service, as long
+as the order of service is blind to how long a customer will take.
+"""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+from solvers import choice
+from solvers.method import Extra, Method, Solution
+from solvers.model.distributions import Distribution, Exponential, Hyperexponential
+from solvers.model.limits import Limits
+from solvers.model.multiclass import MulticlassQueue, Stream
+from solvers.model.queue import Queue
+from solvers.model.request import SolveRequest
+from solvers.model.result import Accuracy, Measures
+from solvers.model.station import Station
+from solvers.queues import birth_death, disciplines, embedded, general, mg1, phase_type, slotted
+from solvers.queues.priority.levels import load_of, rate_of
+from solvers.work import Progress
+
+_FAMILIES = (birth_death, mg1, disciplines, slotted, embedded, phase_type, general)
+
+_MOST_RATES = 50
+
+_SHARED_OUT = ("utilization", "throughput", "mean_in_system", "mean_in_queue")
+_OF_WAITING = (
+    *("mean_wait", "mean_wait_served", "prob_wait", "prob_loss", "prob_abandon"),
+    *("wait_percentiles", "wait_tail", "wait_variance", "wait_moments"),
+)
+_OF_RESPONSE = (
+    *("mean_response_time", "response_time_percentiles", "response_time_tail"),
+    *("response_time_variance", "response_time_moments"),
+)
+
+
+@dataclass(frozen=True)
+class Merger:
+    """Hands the merged queue to the best method for one class that has the given accuracy."""
+
+    accuracy: Accuracy
+    mixes_rates: bool
+
+    def objection(self, model: MulticlassQueue) -> str | None:
+        if reason := _why_apart(model):
+            return reason
+        if not _same_service(model) and not (self.mixes_rates and _rates_mix(model)):
+            return "it needs the same service time for every class" + self.mixes_rates * (
+                ", or exponential ones in an order that does not depend on them"
+            )
+        if not self._fitting(_merged(model)):
+            return f"no {self.accuracy} method fits the queue of all the classes together"
+        return None
+
+    def withheld(self, model: MulticlassQueue) -> frozenset[Extra]:
+        queue = _merged(model)
+        given = (method.extras_for(queue) for method in self._fitting(queue))
+        return frozenset(Extra).difference(*given)
+
+    def cost(self, model: MulticlassQueue, request: SolveRequest) -> float:
+        return 2e-4 + self._choose(_merged(model), request)[0].cost
+
+    def solve(self, model: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
+        queue = _merged(model)
+        chosen, asked = self._choose(queue, request)
+        solution = chosen.method.solve(queue, asked, progress)
+        if len(model.streams) == 1:
+            solution.classes = {model.streams[0].name: solution.system.copy()}
+            return solution
+        rate, load, alike = rate_of(model.streams), load_of(model.streams), _same_service(model)
+        for stream in model.streams:
+            own = _share(solution.system, stream.arrival_rate / rate)
+            if not alike:
+                own = _with_own_service(own, stream, load / rate)
+            solution.classes[stream.name] = own
+        if not alike and (request.percentiles or request.thresholds):
+            solution.warnings.append(
+                "This method has no percentiles or tails of the response time for each class. "
+                "Try /v1/simulate."
+            )
+        return solution
+
+    def _fitting(self, queue: Queue) -> list[Method[Any]]:
+        features = queue.features()
+        methods: list[Method[Any]] = [method for family in _FAMILIES for method in family.METHODS]
+        return [
+            method
+            for method in methods
+            if method.accuracy == self.accuracy
+            and method.covers.issuperset(features)
+            and method.objection(queue) is None
+        ]
+
+    def _choose(self, queue: Queue, request: SolveRequest) -> tuple[choice.Choice, SolveRequest]:
+        asked = request.model_copy(update={"model": queue})
+        chosen = choice.best(self._fitting(queue), asked, Limits())
+        if not (request.times and Extra.TIMES in chosen.method.extras_for(queue)):
+            queue.require_stable()
+        return chosen, asked
+
+
+def _why_apart(model: MulticlassQueue) -> str | None:
+    first, *others = model.streams
+    if not others:
+        return None
+    if model.slotted or not all(stream.arrivals.is_exponential for stream in model.streams):
+        return "it needs Poisson arrivals, or a single class"
+    if any(stream.priority != first.priority for stream in others):
+        return "it needs the same priority for every class"
+    if model.can_abandon and not all(_same(stream.patience, first.patience) for stream in others):
+        return "it needs the same patience for every class"
+    return None
+
+
+def _same(one: Distribution | None, other: Distribution | None) -> bool:
+    if one and other and one.is_exponential and other.is_exponential:
+        return one.mean == other.mean
+    return one == other
+
+
+def _same_service(model: MulticlassQueue) -> bool:
+    return all(_same(stream.service, model.streams[0].service) for stream in model.streams)
+
+
+def _rates_mix(model: MulticlassQueue) -> bool:
+    blind = model.order in ("fcfs", "lcfs", "random") or model.order.startswith("priority")
+    plain = not (model.batch or model.first_service or model.load_factors)
+    exponential = all(stream.service.is_exponential for stream in model.streams)
+    return blind and plain and exponential and len(model.streams) <= _MOST_RATES
+
+
+def _merged(model: MulticlassQueue) -> Queue:
+    streams, first = model.streams, model.streams[0]
+    arrivals, service = first.arrivals, first.service
+    if len(streams) > 1:
+        arrivals = Exponential.model_construct(given_rate=sum(s.arrivals.rate for s in streams))
+    if not _same_service(model):
+        rate = rate_of(streams)
+        service = Hyperexponential(
+            type="hyperexponential",
+            probabilities=[stream.arrival_rate / rate for stream in streams],
+            means=[stream.service.mean for stream in streams],
+        )
+    fields = {name: getattr(model, name) for name in Station.model_fields}
+    fields |= {"arrivals": arrivals, "service": service, "patience": first.patience}
+    return Queue.model_construct(**fields, slotted=model.slotted)
+
+
+def _share(system: Measures, share: float) -> Measures:
+    whole = cast(dict[str, Any], system)
+    own = {name: share * whole[name] for name in _SHARED_OUT if name in whole}
+    own |= {name: whole[name] for name in (*_OF_WAITING, *_OF_RESPONSE) if name in whole}
+    return cast(Measures, own)
+
+
+def _with_own_service(shared: Measures, stream: Stream, mean_service: float) -> Measures:
+    own: dict[str, Any] = {name: x for name, x in shared.items() if name not in _OF_RESPONSE}
+    if "utilization" in own:
+        own["utilization"] *= stream.service.mean / mean_service
+    if "mean_wait" in own:
+        served = (1 - own.get("prob_abandon", 0.0)) * stream.service.mean
+        own["mean_response_time"] = own["mean_wait"] + served
+        own["mean_in_system"] = own["mean_in_queue"] + own["throughput"] * stream.service.mean
+    return cast(Measures, own)

@@ -1,0 +1,123 @@
+"""The Laplace transforms of a class's wait and response time.
+
+Each delay is the time until a customer first starts, plus what follows that start.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.distributions import Distribution
+from solvers.model.distributions.expectation import expect
+from solvers.model.distributions.exponentials import Numbers
+from solvers.model.fields import Floats
+from solvers.model.multiclass import Stream
+from solvers.queues.mg1.busy_period import cycle_exponent
+from solvers.queues.priority.levels import Flow, Level, offered, rate_of, work_moment
+
+
+class Transforms(NamedTuple):
+    wait: Callable[[Numbers], Numbers]
+    response: Callable[[Numbers], Numbers]
+
+
+def single_server(
+    service: Distribution, level: Level, blockers: Sequence[Flow], preemptive: bool
+) -> Transforms:
+    """After Kesten and Runnenburg without preemption, and Miller with it."""
+    higher, ahead = offered(level.higher), offered(level.higher + level.streams)
+    idle = max(0.0, 1 - level.load_through - work_moment(blockers, 1))
+
+    def delay(s: Numbers, *, with_service: bool) -> Numbers:
+        exponent = _exponent(higher, s)
+        start = (idle + _work(blockers, exponent)) / (1 - _work(ahead, exponent))
+        if not (preemptive and higher):
+            return start * service.transform(s) if with_service else start
+        return start * service.transform(exponent if with_service else _added(exponent, s))
+
+    return _both(delay)
+
+
+def common_rate(service: Distribution, level: Level, prob_wait: float) -> Transforms:
+    """Of a class that is never preempted, on servers with one exponential service time."""
+    departures, above = level.servers * service.rate, rate_of(level.higher)
+    spare = (level.servers - level.load_through) * service.rate
+    least, most = (departures**0.5 - above**0.5) ** 2, (departures**0.5 + above**0.5) ** 2
+
+    def delay(s: Numbers, *, with_service: bool) -> Numbers:
+        root = np.sqrt(s + least) * np.sqrt(s + most)
+        busy_period = 2 * departures / (departures + above + s + root)
+        start = 1 - prob_wait + prob_wait * spare / (spare + s + above * (1 - busy_period))
+        return start * service.transform(s) if with_service else start
+
+    return _both(delay)
+
+
+def restarted(service: Distribution, level: Level, idle: float) -> Transforms:
+    """Of the second priority, whose services start again. `idle` is the chance of no wait."""
+    higher, rate = offered(level.higher), rate_of(level.higher)
+
+    def delay(s: Numbers, *, with_service: bool) -> Numbers:
+        exponent = _exponent(higher, s)
+
+        def unfinished(stream: Stream) -> Numbers:
+            return stream.arrival_rate * (1 - _completion(stream.service, rate, s, exponent))
+
+        start = idle * exponent / (s - sum(map(unfinished, level.streams)))
+        if with_service:
+            return start * _completion(service, rate, s, exponent)
+        ending = _added(exponent, s) / rate
+
+        def interruptions(times: Floats) -> Numbers:
+            clear = np.exp(-rate * times)[:, None]
+            return clear / (clear - np.expm1(-rate * times)[:, None] * ending)
+
+        return start * expect(service, interruptions)
+
+    return _both(delay)
+
+
+def _completion(service: Distribution, rate: float, s: Numbers, exponent: Numbers) -> Numbers:
+    """Gaver's completion time: by a geometric series far from 0, where its integrand oscillates."""
+    shifted = s + rate
+    ratio = 1 - shifted / exponent
+    near = np.abs(ratio) > 0.5
+    found = np.zeros_like(s)
+
+    def given_length(times: Floats) -> Numbers:
+        clear = np.exp(-np.outer(times, shifted[near]))
+        return clear / (1 - ratio[near] * clear)
+
+    if near.any():
+        found[near] = expect(service, given_length)
+    pending, weights, attempts = np.flatnonzero(~near), np.ones_like(s), 1
+    while len(pending):
+        found[pending] += weights[pending] * service.transform(attempts * shifted[pending])
+        weights[pending] *= ratio[pending]
+        pending, attempts = pending[np.abs(weights[pending]) > 1e-16], attempts + 1
+    return found * shifted / exponent
+
+
+def _both(delay: Callable[..., Numbers]) -> Transforms:
+    return Transforms(*(functools.partial(delay, with_service=flag) for flag in (False, True)))
+
+
+def _work(flows: Sequence[Flow], s: Numbers) -> Numbers:
+    parts = (rate * stream.service.survival_transform(s) for stream, rate in flows)
+    return sum(parts, start=np.zeros_like(s))
+
+
+def _exponent(higher: Sequence[Flow], s: Numbers) -> Numbers:
+    """Where to take the transform of some work, for that of the busy period that it starts."""
+    if not higher:
+        return s
+    rate = sum(flow.rate for flow in higher)
+    return cycle_exponent(rate, lambda point: _work(higher, point) / rate, s)
+
+
+def _added(exponent: Numbers, s: Numbers) -> Numbers:
+    """The difference, which rounding must not take out of the right half-plane."""
+    added = exponent - s
+    return np.maximum(added.real, 0) + 1j * added.imag
