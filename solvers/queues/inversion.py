@@ -106,7 +106,7 @@ class InvertedTail:
         if time < 1e-200 * self.scale or not time:
             return self.at_zero
         if time not in self._found:
-            most = min(_MOST_POINTS, max(KINKED_POINTS, int(0.3 / self.point_cost)))
+            most = min(_MOST_POINTS, max(KINKED_POINTS, int(1 / self.point_cost)))
             value, error = invert(self.transform, time, detail=self.detail, most_points=most)
             value += self.known(time) if self.known else 0.0
             error = max(error, self.least_error, -value, value - self.at_zero)

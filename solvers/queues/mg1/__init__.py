@@ -1,5 +1,5 @@
 """One server, Poisson arrivals and general service."""
 
-from solvers.queues.mg1.pollaczek_khinchine import POLLACZEK_KHINCHINE
+from solvers.queues.mg1.methods import METHODS
 
-METHODS = (POLLACZEK_KHINCHINE,)
+__all__ = ["METHODS"]
