@@ -4,7 +4,7 @@ from solvers.method import Extra, Method
 from solvers.model.features import Feature
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.result import Accuracy
-from solvers.queues.priority import restart, several_servers, single_server, symmetric, tails
+from solvers.queues.priority import chain, restart, several_servers, single_server, symmetric, tails
 from solvers.queues.priority.levels import formula_cost
 from solvers.queues.priority.merged import Merger
 
@@ -101,6 +101,28 @@ METHODS: tuple[Method[MulticlassQueue], ...] = (
         cost=symmetric.cost,
     ),
     _merging("merged_rates", "exact", f"{_ALIKE} with exponential service", mixes=True),
+    Method(
+        name="priority_chain",
+        accuracy="exact",
+        kind=MulticlassQueue,
+        needs="Poisson classes with a priority each, and exponential service and patience",
+        gives="means and state probabilities for each class, and of two classes their joint ones",
+        literature="Miller (1981); Gail, Hantler and Taylor (1988, 1992)",
+        solve=chain.solve,
+        covers=frozenset(
+            {
+                Feature.SEVERAL_SERVERS,
+                Feature.FINITE_BUFFER,
+                Feature.PATIENCE,
+                Feature.PRIORITY,
+                Feature.PRIORITY_RESUME,
+            }
+        ),
+        objection=chain.objection,
+        extras=frozenset({Extra.STATE_PROBABILITIES}),
+        cost=chain.cost,
+        compiled=True,
+    ),
     _merging(
         "merged_classes_approximate",
         "approximate",
