@@ -27,7 +27,9 @@ class Claim(NamedTuple):
     number: int
     token: str
     operation: str
-    document: Any
+    request: bytearray
+    """Its JSON, which the reader may empty to free the memory."""
+    drawn: dict[str, Any]
     limits: Limits
     parts: int
     outcomes: list[Any]
@@ -51,7 +53,8 @@ class Steps:
             int(number),
             token,
             operation.decode(),
-            json.loads(request) | json.loads(drawn),
+            bytearray(request),
+            json.loads(drawn),
             Limits.model_validate_json(limits),
             int(parts),
             [json.loads(outcome) for outcome in outcomes],

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 
 from solvers import operations
+from solvers.model.chain_transitions import read_document
 from solvers.model.errors import SojournError, TooLarge
 from solvers.work import Part, Progress, run_whole
 from workers.errors import Unavailable
@@ -48,12 +49,19 @@ def _attempt(claim: Claim, progress: Progress) -> tuple[Ending, str]:
 
 
 def _compute(claim: Claim, progress: Progress) -> tuple[Ending, object]:
-    work = operations.prepare(claim.operation, claim.document, claim.limits)
+    work = operations.prepare(claim.operation, _take_document(claim), claim.limits)
     if claim.number == MERGE:
         return "result", work.merge(claim.outcomes)
     if claim.parts == 1:
         return "result", run_whole(work, progress)
     return "outcome", work.run(Part(claim.number, claim.parts), progress)
+
+
+def _take_document(claim: Claim) -> object:
+    """The request. It may be huge, so no form of it outlives the next."""
+    text = claim.request.decode()
+    claim.request.clear()
+    return read_document(text) | claim.drawn
 
 
 def _stored(steps: Steps, claim: Claim, ending: Ending, document: str) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from solvers.chains.methods import BIRTH_DEATH, CHAIN
 from solvers.method import Method
 
-METHODS: tuple[Method[Any], ...] = ()
+METHODS: tuple[Method[Any], ...] = (CHAIN, BIRTH_DEATH)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from pydantic import BaseModel, Field
 
+from solvers.model.chain import BirthDeath, Chain
 from solvers.model.distributions import General
 from solvers.model.errors import pointer_to
 from solvers.model.fields import WHOLE, Schema, TimeOrZero, one_of
@@ -23,10 +24,17 @@ def _kind_of(value: Any) -> str:
 
 
 if TYPE_CHECKING:
-    Model: TypeAlias = Queue | MulticlassQueue | Network
+    Model: TypeAlias = Queue | MulticlassQueue | Network | Chain | BirthDeath
 else:
     Model = one_of(
-        {"queue": Queue, "queue with classes": MulticlassQueue, "network": Network}, _kind_of
+        {
+            "queue": Queue,
+            "queue with classes": MulticlassQueue,
+            "network": Network,
+            "chain": Chain,
+            "birth_death": BirthDeath,
+        },
+        _kind_of,
     )
 
 Percent = Annotated[float, Field(gt=0, lt=100)]
