@@ -9,6 +9,7 @@ from solvers.queues.birth_death import (
     infinite_servers,
     insensitive,
     open_queue,
+    snapshots,
     state_dependent,
 )
 
@@ -117,7 +118,7 @@ _MARKOVIAN: tuple[Method[Queue], ...] = (
         kind=Queue,
         needs="exponential times, with any of `balking`, `load_factors`, `patience`, `capacity` "
         "and `population`",
-        gives=f"{_GIVES} (unless `load_factors` let later customers change them)",
+        gives=_GIVES_ABANDONMENT,
         literature="Feller (1939); Ancker and Gafarian (1963)",
         solve=state_dependent.solve,
         covers=_SIZES | {Feature.BALKING, Feature.LOAD_FACTORS, Feature.PATIENCE},
@@ -127,7 +128,7 @@ _MARKOVIAN: tuple[Method[Queue], ...] = (
 )
 
 METHODS: tuple[Method[Queue], ...] = (
-    *_MARKOVIAN,
+    *map(snapshots.with_times, _MARKOVIAN),
     Method(
         name="general_patience",
         accuracy="exact",
@@ -147,12 +148,14 @@ METHODS: tuple[Method[Queue], ...] = (
         kind=Queue,
         needs="any service time where no one waits, with Poisson arrivals or a `population` "
         "(M/G/c/c, M/G/∞, Engset)",
-        gives=_GIVES,
+        gives=f"{_GIVES}; for M/G/∞, the state at given times",
         literature="Palm (1938); Sevastyanov (1957); Cohen (1957)",
         solve=insensitive.solve,
-        covers=_SIZES | {Feature.GENERAL_SERVICE, Feature.GENERAL_ARRIVALS},
+        covers=_SIZES
+        | {Feature.GENERAL_SERVICE, Feature.GENERAL_ARRIVALS, Feature.INITIAL_CUSTOMERS},
         objection=insensitive.objection,
-        extras=_EXTRAS,
+        extras=_EXTRAS | {Extra.TIMES},
+        withheld=insensitive.withheld,
         cost=insensitive.cost,
     ),
 )

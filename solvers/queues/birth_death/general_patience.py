@@ -10,12 +10,13 @@ import sys
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import gammaincc, xlogy
 
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
+from solvers.queues.birth_death import poisson
 from solvers.queues.birth_death.abandonment import ImpatientQueue
 from solvers.queues.birth_death.erlang import log_odds_of_free_server
 from solvers.queues.birth_death.offered_wait import OfferedWait, OfTimes, around_peak
@@ -23,7 +24,7 @@ from solvers.queues.birth_death.window import DEPTH
 from solvers.queues.percentiles import evaluations
 from solvers.work import Progress
 
-_EXACT = 1e-8
+_EXACT, _TINY = 1e-8, 1e-280
 _SECONDS_PER_INTEGRAL = 3e-3
 
 
@@ -53,9 +54,12 @@ def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
 def cost(model: Queue, request: SolveRequest) -> float:
     assert model.patience
     lengths = min(request.state_probabilities, model.capacity or math.inf) - model.server_count
+    impatient = model.arrivals.rate * model.patience.mean
+    lengths = min(lengths, impatient + 40 * math.sqrt(impatient) + 200)
     size = 1 + len(model.patience.atoms[0]) / 300
-    slower = 1 if model.capacity is None else 10
-    integrals = slower + max(lengths, 0) + 0.1 * evaluations(request)
+    # Tails of a general phase-type time take a matrix exponential each.
+    size *= 15 if (model.patience.phase_count or 1) > 1 and model.patience.scv > 1 else 2
+    integrals = (1 if model.capacity is None else 4) + max(lengths, 0) + 0.1 * evaluations(request)
     return _SECONDS_PER_INTEGRAL * size * integrals
 
 
@@ -67,14 +71,18 @@ def _fewer_than(room: float) -> OfTimes:
     """The logarithm of the sum of mean^n / n! over n < room."""
 
     def log_sum(mean: float) -> float:
-        if mean + 10 * math.sqrt(mean) + 40 < room or mean < 1e-17:
-            return mean
         last = room * math.log(mean) - math.lgamma(room + 1)
         return last + log_odds_of_free_server(int(room), mean, room - mean)
 
-    if room == math.inf:
-        return lambda means: means
-    return lambda means: np.array([log_sum(mean) for mean in means.tolist()])
+    def log_sums(means: Floats) -> Floats:
+        logs, cut = means.copy(), means + 10 * np.sqrt(means) + 40 > room
+        shares = gammaincc(room, means[cut]) if room < poisson.LARGE else np.zeros(cut.sum())
+        logs[cut] += np.log(np.maximum(shares, _TINY))
+        cut[cut] = shares < _TINY
+        logs[cut] = [log_sum(mean) for mean in means[cut].tolist()]
+        return logs
+
+    return log_sums
 
 
 def _line_weight(model: Queue, waiting: int) -> float:

@@ -15,7 +15,7 @@ from solvers.model.fields import Floats
 from solvers.queues.birth_death.window import products
 
 # From this count on, three terms of Temme's expansion hold wherever a tail is above 1e-308.
-_LARGE = 50_000
+LARGE = 50_000
 _TEMME = (
     (-1 / 3, 1 / 12, -2 / 135, 1 / 864, 1 / 2835, -139 / 777600, 1 / 25515),
     (-1 / 540, -1 / 288, 1 / 378, -77 / 77760),
@@ -44,7 +44,7 @@ def terms(first: int, stop: int, mean: float) -> Floats:
 
 def below(count: int, mean: float, gap: float) -> float:
     """P(N < count)."""
-    if count < _LARGE:
+    if count < LARGE:
         return float(gammaincc(count, mean))
     smaller = _smaller_tail(count, mean, gap)
     return 1 - smaller if gap > 0 else smaller
@@ -52,7 +52,7 @@ def below(count: int, mean: float, gap: float) -> float:
 
 def at_least(count: int, mean: float, gap: float) -> float:
     """P(N >= count)."""
-    if count < _LARGE:
+    if count < LARGE:
         return float(gammainc(count, mean))
     smaller = _smaller_tail(count, mean, gap)
     return smaller if gap > 0 else 1 - smaller
@@ -60,7 +60,7 @@ def at_least(count: int, mean: float, gap: float) -> float:
 
 def tail_over_term(count: int, mean: float, gap: float) -> float:
     """P(N >= count) / P(N = count), for a mean below the count, even where both underflow."""
-    if count >= _LARGE and gap < 0.15 * count:
+    if count >= LARGE and gap < 0.15 * count:
         scale = math.sqrt(math.tau * count) * math.exp(_stirling(count))
         return scale * _scaled_tail(count, _deviance(count, mean, gap), gap)
     length = 40 + int(min(9 * math.sqrt(count), 40 * count / gap))

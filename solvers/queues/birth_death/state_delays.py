@@ -47,7 +47,7 @@ def cost(run: LongRun, evaluations: int) -> float:
         if most > LONGEST_IMPATIENT_LINE:
             return 0.0
         nodes = 3000 + 60 * math.sqrt(most) + 100 * evaluations
-        return 2e-4 * evaluations + 8e-9 * nodes * (count + 20)
+        return 3e-3 + 3e-4 * evaluations + 1.5e-8 * nodes * (count + 20)
     seconds = delays.stages_cost(count, most, evaluations)
     if run.stretch and run.stretch.length < math.inf:
         seconds += 2 * evaluations * long_line.SECONDS_PER_EVALUATION

@@ -9,9 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from solvers.model.queue import Queue
-from solvers.queues.birth_death import long_line, long_run
-from solvers.queues.birth_death.erlang_a import erlang_a
+from solvers.queues.birth_death import erlang_a, long_line, long_run
 from tests.support import close, queue, solve
 
 TIMES = [0, 0.3, 2, 9]
@@ -123,10 +121,24 @@ def test_erlang_a_conserves_customers_at_any_size(load, servers, at):
     assert load < 1 or at > -9 or system["utilization"] == close(1)
 
 
-def test_the_service_level_counts_only_those_served():
-    found = erlang_a(Queue.model_validate(station(9, 8, patience={"rate": 0.5})))
-    assert found.service_level(0) == close(1 - found.means()["prob_wait"])
-    assert found.service_level(1e3) == close(1 - found.means()["prob_abandon"])
+@pytest.mark.parametrize("patience", [1e-9, 0.5])
+def test_the_service_level_counts_only_those_served(patience):
+    at_once, ever = (erlang_a.erlang_a(8, 7, 1, patience, within) for within in (0, 1e3))
+    assert at_once.service_level == close(1 - at_once.prob_wait)
+    assert ever.service_level == close(1 - ever.prob_abandon)
+
+
+@given(
+    load=st.floats(0.01, 3),
+    servers=st.sampled_from([1, 12, 3000]),
+    patience=st.floats(-3, 3),
+    within=st.sampled_from([0, 0.01, 0.5, 40]),
+)
+def test_the_series_for_staffing_agrees_with_the_integral(load, servers, patience, within):
+    inputs = (servers, 2 * load * servers, 2, 10**patience, within)
+    series, integral = erlang_a.erlang_a(*inputs), erlang_a._by_integral(*inputs)
+    assert series[:3] == pytest.approx(integral[:3], rel=1e-9, abs=1e-250)
+    assert series.service_level == pytest.approx(integral.service_level, abs=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -193,3 +205,65 @@ def test_only_the_mean_service_matters_where_no_one_waits(fields):
     found = solve(uniform, state_probabilities=5, percentiles=[90])["system"]
     assert_same(found, solve(model, state_probabilities=5)["system"])
     assert found["response_time_percentiles"][0]["time"] == close(1.8)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"load_factors": [0.5, 4, 2, 5]},
+        {"servers": 2, "load_factors": [1, 3, 1, 4], "patience": {"rate": 0.4}, "capacity": 9},
+        {"servers": "infinite", "load_factors": [1, 3], "population": 5},
+    ],
+)
+def test_tails_under_load_factors_add_up_to_the_means(fields):
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+    system = solve(station(2) | fields, thresholds=list(40 * (nodes + 1)))["system"]
+    for name in ("wait", "response_time"):
+        tail = [point["probability"] for point in system[f"{name}_tail"]]
+        assert 40 * weights @ tail == close(system[f"mean_{name}"])
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        station(0.5),
+        station(3, 2, initial_customers=60),
+        station(2, 2, initial_customers=100),
+        station(1.5, 2, capacity=12, initial_customers=12),
+        station(4, 2, patience={"rate": 0.3}, initial_customers=30),
+        station(2, 2, balking=[1, 1, 0, 0.5], load_factors=[1, 3, 2], initial_customers=9),
+        station(0.5, 3, population=20, initial_customers=20),
+    ],
+)
+def test_transients_match_the_matrix_exponential(model):
+    _, births, served, leaving = chain_rates(model, top=250)
+    deaths = served + leaving
+    generator = np.diag(births[:-1], 1) + np.diag(deaths[1:], -1) - np.diag(births + deaths)
+    for snapshot in solve(model, times=[9, 0, 0.3], state_probabilities=12)["system"]["transient"]:
+        row = expm(generator * snapshot["time"])[model.get("initial_customers", 0)]
+        assert snapshot["state_probabilities"] == pytest.approx(row[:12], abs=1e-11)
+        assert snapshot["mean_in_system"] == close(row @ np.arange(len(row)))
+        assert snapshot["throughput"] == close(row @ served)
+
+
+def test_an_overloaded_queue_has_only_its_transient():
+    result = solve(station(3, initial_customers=10**9), times=[100])
+    assert list(result["system"]) == ["transient"]
+    assert result["system"]["transient"][0]["mean_in_system"] == close(10**9 + 200, 1e-12)
+    assert "overloaded" in result["warnings"][0]
+
+
+def test_a_stable_queue_reaches_its_long_run():
+    system = solve(station(9, 10, initial_customers=40), times=[1e9])["system"]
+    assert system["transient"][0]["mean_in_system"] == close(system["mean_in_system"], 1e-8)
+
+
+def test_the_transient_of_infinite_servers_agrees_with_its_chain():
+    model, asked = station(4, "infinite", initial_customers=7), {"state_probabilities": 20}
+    chain, direct = (
+        solve(model, method=method, times=TIMES, **asked)["system"]["transient"]
+        for method in ("infinite_servers", "insensitive")
+    )
+    for found, expected in zip(direct, chain, strict=True):
+        for name, value in found.items():
+            assert value == pytest.approx(expected[name], abs=1e-10)
