@@ -17,6 +17,7 @@ _COVERS = frozenset(
         Feature.GENERAL_SERVICE,
         Feature.BATCHES,
         Feature.BALKING,
+        Feature.INITIAL_CUSTOMERS,
         Feature.SETUP,
         Feature.THRESHOLD,
     }
@@ -39,12 +40,16 @@ def _objection(queue: Queue, *, bounded: bool) -> str | None:
         return "with a `population`, it needs exponential times away"
     if queue.batch and queue.batch.acceptance == "whole" and queue.capacity and queue.balking:
         return "it cannot honour `balking` in batches that are accepted whole"
+    if queue.initial_customers > most_present(queue):
+        return "it needs `initial_customers` no higher than the first 0 in `balking`"
     return _vacation_objection(queue)
 
 
 def _vacation_objection(queue: Queue) -> str | None:
     if not queue.vacation:
         return None
+    if queue.initial_customers:
+        return "it cannot honour `initial_customers` with a `vacation`"
     setup = queue.vacation.duration
     if not queue.service.is_exponential or (setup and not setup.is_exponential):
         return "with a `vacation`, it needs exponential service and setup times"
@@ -56,6 +61,8 @@ def _vacation_objection(queue: Queue) -> str | None:
 
 
 def _withheld(queue: Queue) -> frozenset[Extra]:
+    if queue.vacation:
+        return _DELAYS | {Extra.TIMES}
     return frozenset() if sizing.has_delays(queue) else _DELAYS
 
 
@@ -66,15 +73,15 @@ METHODS: tuple[Method[Queue], ...] = (
         kind=Queue,
         needs="Markovian or phase-type arrivals, alone or in batches, phase-type service and no "
         "limit on the line (MAP/PH/c); exponential service for setup times or a threshold",
-        gives="means and state probabilities; without balking or a vacation, percentiles and "
-        "tails of wait and response time",
+        gives="means and state probabilities; without a vacation, transients; without balking "
+        "either, percentiles and tails of wait and response time",
         literature="Neuts (1981); Latouche and Ramaswami (1993); Asmussen and Møller (2001)",
         solve=stages.solve,
         covers=_COVERS,
         objection=lambda queue: _objection(queue, bounded=False),
-        extras=_DELAYS | {Extra.STATE_PROBABILITIES},
+        extras=_DELAYS | {Extra.STATE_PROBABILITIES, Extra.TIMES},
         withheld=_withheld,
-        cost=sizing.cost,
+        cost=stages.cost,
         compiled=True,
     ),
     Method(
@@ -83,15 +90,15 @@ METHODS: tuple[Method[Queue], ...] = (
         kind=Queue,
         needs="the times of `matrix_geometric`, at any load, with a line that a `capacity`, a "
         "`population`, balking or exponential patience keeps short (MAP/PH/c/K)",
-        gives="means and state probabilities; without patience or a vacation, percentiles and "
-        "tails of wait and response time",
+        gives="means and state probabilities; without a vacation, transients; without patience "
+        "either, percentiles and tails of wait and response time",
         literature="Gaver, Jacobs and Latouche (1984); Grassmann, Taksar and Heyman (1985)",
         solve=stages.solve,
         covers=_COVERS | _BOUNDS,
         objection=lambda queue: _objection(queue, bounded=True),
-        extras=_DELAYS | {Extra.STATE_PROBABILITIES},
+        extras=_DELAYS | {Extra.STATE_PROBABILITIES, Extra.TIMES},
         withheld=_withheld,
-        cost=sizing.cost,
+        cost=stages.cost,
         compiled=True,
     ),
 )

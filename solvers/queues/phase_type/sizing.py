@@ -33,13 +33,13 @@ def first_top(queue: Queue, request: SolveRequest) -> float:
     """The top level. Where long lines thin out, a guess at one that is all but never reached."""
     if queue.population or not thins_out(queue):
         return most_present(queue)
-    servers, load, spread = queue.server_count, queue.offered_load, _variability(queue)
+    servers, load, spread = queue.server_count, queue.offered_load, variability(queue)
     if queue.patience and queue.can_abandon:
         patient = queue.arrival_rate * queue.patience.mean
         line = patient * max(0, 1 - servers / load) + 12 * math.sqrt(spread * patient)
-        guess = min(servers, 3 * load) + min(line, 60 * _typical_line(queue))
+        guess = servers + min(line, 60 * typical_line(queue))
     else:
-        guess = max(math.sqrt(load), load / servers)
+        guess = max(servers, load / servers)
         guess += 12 * math.sqrt(spread * guess)
     guess += 30 * spread + 2 * Inflow(queue).stages + request.state_probabilities
     return min(most_present(queue), math.ceil(guess))
@@ -59,7 +59,7 @@ def cost(queue: Queue, request: SolveRequest) -> float:
     built = min(last, levels.crew.settled + levels.inflow.varying_doors)
     seconds = 5e-4 + 1.5e-4 * built + last * (2e-5 + _products(widths, 4))
     if levels.top == math.inf:
-        doublings = 6 + math.log2(1 + min(_typical_line(queue), LONGEST_LINE))
+        doublings = 6 + math.log2(1 + min(typical_line(queue), LONGEST_LINE))
         seconds += doublings * (4e-5 + _products(widths[-1:], 10))
         seconds += request.state_probabilities * (3e-6 + 4e-10 * widths[-1] ** 2)
     if wants_delays(request) and has_delays(queue):
@@ -67,15 +67,19 @@ def cost(queue: Queue, request: SolveRequest) -> float:
     return seconds
 
 
+def require_narrow(levels: Levels, last: int) -> None:
+    if last > MOST_LEVELS:
+        refuse(f"{last:,} levels, one for each number present", MOST_LEVELS)
+    if levels.width(last) > MOST_WIDTH:
+        refuse("too many states for each number present", MOST_WIDTH)
+
+
 def require_within_limits(levels: Levels) -> None:
     queue, last = levels.queue, levels.last
-    if last > MOST_LEVELS:
-        _refuse(f"{last:,} levels, one for each number present", MOST_LEVELS)
-    if levels.width(last) > MOST_WIDTH:
-        _refuse("too many states for each number present", MOST_WIDTH)
+    require_narrow(levels, last)
     entries = last * float(np.mean(np.square(_sampled_widths(levels))))
     if entries > MOST_ENTRIES:
-        _refuse(f"about {entries:.3g} matrix entries", MOST_ENTRIES)
+        refuse(f"about {entries:.3g} matrix entries", MOST_ENTRIES)
     lossless = levels.top == math.inf and not queue.balking
     if lossless and queue.spare_servers * LONGEST_LINE < queue.server_count:
         raise TooLarge(
@@ -97,12 +101,12 @@ def plan_delays(levels: Levels, request: SolveRequest) -> DelayPlan:
     rates = -generator.diagonal()
     longest = max(queue.service.mean, 1 / rates.min())
     drain = queue.service.mean / servers
-    usual = min(places, 20 * _typical_line(queue)) * 2 * drain + 20 * longest
+    usual = min(places, 20 * typical_line(queue)) * 2 * drain + 20 * longest
     latest = min(max(request.thresholds, default=0), 3 * places * drain + 700 * longest)
     jumps = 50 + min(servers, last) * rates.max() * max(latest, usual * bool(request.percentiles))
     links = size * (2 + min(servers, len(rates)) * np.count_nonzero(generator) / len(rates))
     if links > _MOST_WAITING_RATES:
-        _refuse(f"about {links:.3g} rates for `percentiles` and `thresholds`", _MOST_WAITING_RATES)
+        refuse(f"about {links:.3g} rates for `percentiles` and `thresholds`", _MOST_WAITING_RATES)
     jumping = 2e-3 + 8e-6 * places + jumps * (8e-6 + 1.5e-9 * links) + calls * 5e-5
     if size <= _MOST_SQUARED and squaring < jumping:
         return DelayPlan(squaring, squaring=True)
@@ -118,20 +122,20 @@ def _products(widths: list[float], count: int) -> float:
     return count * sum(_PRODUCT * width**3 + 4e-9 * width**2 for width in widths) / len(widths)
 
 
-def _variability(queue: Queue) -> float:
+def variability(queue: Queue) -> float:
     """1 for M/M/c, and in proportion to the line in heavy traffic."""
     size = queue.batch.size if queue.batch else None
     arrivals = size.mean * (size.scv + queue.arrivals.scv) if size else queue.arrivals.scv
     return (arrivals + queue.service.scv) / 2
 
 
-def _typical_line(queue: Queue) -> float:
+def typical_line(queue: Queue) -> float:
     """Roughly the mean line that a waiting customer finds, were there no limit on it."""
     spare = queue.spare_servers / queue.server_count
-    return _variability(queue) / spare if spare > 0 and not queue.population else math.inf
+    return variability(queue) / spare if spare > 0 and not queue.population else math.inf
 
 
-def _refuse(size: str, limit: int) -> NoReturn:
+def refuse(size: str, limit: int) -> NoReturn:
     raise TooLarge(
         f"The method of stages would need {size}, and its limit is {limit:,}. Use fewer phases or "
         "servers, smaller batches or a smaller `capacity`, or send the model to /v1/simulate."

@@ -11,25 +11,48 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
 from solvers.queues.percentiles import Delay, delay_measures, wants_delays
-from solvers.queues.phase_type import delays, sizing
+from solvers.queues.phase_type import delays, sizing, transient
 from solvers.queues.phase_type.levels import Levels, Tally, most_present
 from solvers.queues.phase_type.reduction import LongRun, long_run
 from solvers.work import Progress
 
-# Levels are cut off where their share of time is below this.
+# Levels are cut off where their share of the time with a line is below this.
 _NEGLIGIBLE = 1e-24
 _IDLE_TOLERANCE = 1e-7
+_OVERLOADED = "The queue is overloaded and has no long run, so only `transient` is given."
 
 
 def solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
-    with_delays = wants_delays(request) and sizing.has_delays(queue)
-    share, reached = 0.5 if with_delays else 1.0, 0.0
+    reached, share = 0.0, 0.5 if _wants_times(queue, request) else 1.0
 
     def advance(done: float) -> None:
+        # A pass that is repeated with more levels must not take the progress back.
         nonlocal reached
         reached = max(reached, done)
         progress(reached)
 
+    if queue.is_stable:
+        solution = Solution(_steady(queue, request, lambda done: advance(share * done)))
+    else:
+        solution = Solution({}, warnings=[_OVERLOADED])
+    if _wants_times(queue, request):
+        found = transient.snapshots(queue, request, lambda done: advance(0.5 + done / 2))
+        solution.system["transient"] = found
+    return solution
+
+
+def cost(queue: Queue, request: SolveRequest) -> float:
+    steady = sizing.cost(queue, request) if queue.is_stable else 0.0
+    return steady + (transient.cost(queue, request) if _wants_times(queue, request) else 0.0)
+
+
+def _wants_times(queue: Queue, request: SolveRequest) -> bool:
+    return bool(request.times) and not queue.vacation
+
+
+def _steady(queue: Queue, request: SolveRequest, advance: Progress) -> Measures:
+    with_delays = wants_delays(request) and sizing.has_delays(queue)
+    share = 0.5 if with_delays else 1.0
     levels, run = _deep_enough(queue, request, lambda done: advance(share * done))
     totals, beyond_servers = _totals(levels, run)
     measures = _means(levels, totals, beyond_servers)
@@ -53,7 +76,7 @@ def solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
             Delay(response, scale),
             lambda done: advance(0.5 + done / 2),
         )
-    return Solution(measures)
+    return measures
 
 
 def _deep_enough(queue: Queue, request: SolveRequest, progress: Progress) -> tuple[Levels, LongRun]:
@@ -65,7 +88,8 @@ def _deep_enough(queue: Queue, request: SolveRequest, progress: Progress) -> tup
         if top == most:
             return levels, run
         # With whole acceptance, a batch that is refused stops well short of the top.
-        if run.weights[-min(levels.inflow.stages, levels.last) :].max() <= _NEGLIGIBLE:
+        highest = run.weights[-levels.inflow.stages :].max()
+        if highest <= _NEGLIGIBLE * run.weights[levels.crew.servers :].max():
             return levels, run
         top = min(2 * top, most)
 
@@ -98,7 +122,7 @@ def _means(levels: Levels, totals: Tally, beyond_servers: float) -> Measures:
     queue = levels.queue
     busy, joining = float(totals.busy / totals.time), float(totals.admitted / totals.time)
     waiting = float((beyond_servers + totals.unstarted) / totals.time)
-    loses = queue.capacity or queue.balking
+    loses = levels.top == queue.capacity or queue.balking
     measures = Measures(
         utilization=busy / levels.crew.servers,
         throughput=busy * queue.service.rate,

@@ -1,5 +1,6 @@
 """The method of stages, against chains that follow each server by itself, and against formulas."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
@@ -333,3 +334,51 @@ def test_phases_that_are_never_entered_change_nothing():
     plain = queue(arrivals={"mean": 1}, service={"mean": 1}, servers=2)
     found = solve(model, method="matrix_geometric", **ASKED)["system"]
     assert_agree(found, solve(plain, **ASKED)["system"])
+
+
+@pytest.mark.parametrize("initial_customers", [0, 1, 4])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"patience": {"rate": 0.4}},
+        {"batch": {"size": SIZES, "acceptance": "whole"}},
+        {"batch": {"size": GEOMETRIC}, "balking": [0.9, 0.5]},
+    ],
+)
+def test_transients_match_a_brute_force_chain(initial_customers, fields):
+    model = queue(arrivals=BURSTS, service=LOOPING, servers=2, capacity=6, **fields)
+    brute, stations = BruteForce(model), [(((), 0), 1)]
+    for _ in range(initial_customers):
+        stations = [(end, p * q) for station, p in stations for end, q in brute.join(*station)]
+    # The phases take 2/7 and 5/7 of the time.
+    entries = np.array([2, 5]) @ brute.d1
+    starts = {(a, station): entries[a] * p for a in (0, 1) for station, p in stations}
+    states, generator = explore((0, ((), 0)), brute.moves)
+    start = np.array([starts.get(state, 0) for state in states]) / entries.sum()
+    present = [len(serving) + waiting for _, (serving, waiting) in states]
+    model["initial_customers"] = initial_customers
+    found = solve(model, method="level_reduction", times=[3, 0, 0.4], state_probabilities=7)
+    for snapshot in found["system"]["transient"]:
+        expected = np.bincount(present, start @ expm(generator * snapshot["time"]))
+        assert snapshot["state_probabilities"] == pytest.approx(expected, abs=1e-10)
+
+
+def test_an_overloaded_line_grows_by_what_is_not_served():
+    model = queue(arrivals={"rate": 2}, service={"mean": 1}, servers=2, initial_customers=200)
+    model["batch"] = {"size": SIZES}
+    found = solve(model, method="matrix_geometric", times=[20])
+    assert list(found["system"]) == ["transient"]
+    assert "overloaded" in found["warnings"][0]
+    assert found["system"]["transient"][0]["mean_in_system"] == close(200 + 20 * (2 * 2.4 - 2))
+
+
+def test_a_transient_ends_in_the_long_run():
+    found = solve(queue(arrivals=BURSTS, service=LOOPING, servers=3), times=[2000])["system"]
+    assert found["transient"][0]["mean_in_system"] == close(found["mean_in_system"])
+
+
+def test_a_rare_wait_keeps_its_digits_where_the_line_is_cut():
+    # Patience as long as service makes the number present Poisson.
+    model = queue(arrivals={"rate": 1}, service={"mean": 1}, servers=60, patience={"mean": 1})
+    found = solve(model, method="level_reduction")["system"]
+    assert found["prob_wait"] == close(sum(math.exp(-1) / math.factorial(n) for n in range(60, 99)))
