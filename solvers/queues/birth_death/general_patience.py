@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import gammaincc, xlogy
 
 from solvers.method import Solution
+from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
@@ -26,6 +27,7 @@ from solvers.work import Progress
 
 _EXACT, _TINY = 1e-8, 1e-280
 _SECONDS_PER_INTEGRAL = 3e-3
+_MOST_VALUES = 100_000
 
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
@@ -56,7 +58,13 @@ def cost(model: Queue, request: SolveRequest) -> float:
     lengths = min(request.state_probabilities, model.capacity or math.inf) - model.server_count
     impatient = model.arrivals.rate * model.patience.mean
     lengths = min(lengths, impatient + 40 * math.sqrt(impatient) + 200)
-    size = 1 + len(model.patience.atoms[0]) / 300
+    if (values := len(model.patience.atoms[0])) > _MOST_VALUES:
+        raise TooLarge(
+            f"The patience takes {values:,} values, and the limit is {_MOST_VALUES:,}. Round them, "
+            "or give a continuous distribution.",
+            pointer="/model/patience",
+        )
+    size = 1 + values / 300
     # Tails of a general phase-type time take a matrix exponential each.
     size *= 15 if (model.patience.phase_count or 1) > 1 and model.patience.scv > 1 else 2
     integrals = (1 if model.capacity is None else 4) + max(lengths, 0) + 0.1 * evaluations(request)

@@ -197,8 +197,9 @@ def test_infinite_servers_hold_a_poisson_number():
 def test_a_huge_source_is_all_but_poisson():
     options = {"percentiles": [99], "thresholds": [2]}
     finite = solve(station(8e-15, 10, population=10**15), **options)["system"]
-    for name, value in solve(station(8, 10), **options)["system"].items():
-        assert finite[name] == ([close(value[0])] if isinstance(value, list) else close(value))
+    plain = solve(station(8, 10), **options)["system"]
+    for name, value in finite.items():
+        assert plain[name] == ([close(value[0])] if isinstance(value, list) else close(value))
 
 
 def test_a_source_spread_over_too_many_states_is_refused():
