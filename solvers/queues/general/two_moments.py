@@ -1,9 +1,10 @@
 """Approximations for GI/G/c that rescale M/M/c by the scv of arrivals and of service.
 
-Whitt's mean wait is a bounded multiple of M/M/c's. With many servers that is not enough, since
-the burstiness of arrivals changes the chance of waiting by orders of magnitude. Hayward's idea
-supplies the missing factor: traffic of peakedness z on c servers is like Poisson traffic on c / z.
-That factor is 1 for Poisson arrivals, for one server, and in heavy traffic.
+Kimura's factor for the service and that of Krämer and Langenbach-Belz for the arrivals make the
+mean wait a modest multiple of M/M/c's. With many servers that is not enough, since the burstiness
+of arrivals changes the chance of waiting by orders of magnitude. Hayward's idea supplies the
+missing factor: traffic of peakedness z on c servers is like Poisson traffic on c / z. That factor
+is 1 for Poisson arrivals, for one server, and in heavy traffic.
 """
 
 import math
@@ -14,9 +15,6 @@ from scipy import special
 
 from solvers.queues.birth_death.erlang import log_odds_of_free_server
 
-# Under smooth arrivals, the whole of Hayward's factor makes waits shorter than simulation does.
-# This power of it is a fit.
-_SMOOTH_POWER = 0.75
 _LEAST_PEAKEDNESS = 1e-12
 
 
@@ -43,35 +41,43 @@ class TwoMoments(NamedTuple):
 
 
 def mean_wait(station: TwoMoments) -> float:
-    """In mean service times. Exact for M/M/c."""
+    """In mean service times. Exact for M/M/c and M/G/1."""
     if not station.variability:
         return 0.0
-    hayward = _log_hayward_factor(station)
-    delayed = math.exp(_log_erlang_c(station) + max(hayward, _SMOOTH_POWER * hayward))
-    return _whitt_factor(station) * station.variability * delayed / station.spare_servers
+    factor = _service_factor(station) * _arrival_factor(station) * station.variability
+    return factor * _delayed(station) / station.spare_servers
 
 
 def prob_wait(station: TwoMoments) -> float:
     """Exact for M/M/c and M/G/1."""
-    delayed = math.exp(_log_erlang_c(station) + _log_hayward_factor(station))
-    return min(1.0, _single_server_factor(station) * delayed)
+    return min(1.0, _single_server_factor(station) * _delayed(station))
 
 
-def _whitt_factor(station: TwoMoments) -> float:
-    """Interpolates between M/M/c and the factors for M/D/c and D/M/c, after Cosmetatos."""
-    servers, offered_load, spare, arrival_scv, service_scv = station
-    idle_per_busy = spare / offered_load
+def delay_scv(station: TwoMoments) -> float:
+    """Of the waits above 0: M/G/1's, with Whitt's estimate of the third moment of service."""
+    scv = station.service_scv
+    third_moment = (1 + scv) * (3 * scv if scv > 1 else 1 + 2 * scv)
+    return 1 + station.idle * (4 * third_moment / (3 * (1 + scv) ** 2) - 2)
+
+
+def _delayed(station: TwoMoments) -> float:
+    return math.exp(_log_erlang_c(station) + _log_hayward_factor(station))
+
+
+def _service_factor(station: TwoMoments) -> float:
+    """Kimura's harmonic interpolation between M/M/c and Cosmetatos's M/D/c, with Whitt's cap."""
+    servers = station.servers
     growth = (servers - 1) * (math.sqrt(4 + 5 * servers) - 2) / (16 * servers)
-    bend = min(idle_per_busy * growth, 0.24)
-    constant_service = 1 + bend
-    constant_arrivals = (1 - 4 * bend) * math.exp(-2 * idle_per_busy / 3)
-    midway = min(1, (constant_service + constant_arrivals) / 2)
-    alike = midway ** (2 * max(0, 1 - station.variability))
-    if arrival_scv >= service_scv:
-        share = service_scv / (4 * arrival_scv - 3 * service_scv)
-        return (1 - share) * constant_service + share * alike
-    share = (service_scv - arrival_scv) / (4 * station.variability)
-    return share * constant_arrivals + (1 - share) * alike
+    bend = min(growth * station.spare_servers / station.offered_load, 0.24)
+    return (1 + bend) / (1 + bend * station.service_scv)
+
+
+def _arrival_factor(station: TwoMoments) -> float:
+    """Krämer and Langenbach-Belz's correction to the heavy-traffic wait."""
+    excess = station.arrival_scv - 1
+    if excess > 0:
+        return math.exp(-station.idle * excess / (station.arrival_scv + 4 * station.service_scv))
+    return math.exp(-station.idle * excess**2 / (3 * station.load * station.variability))
 
 
 def _single_server_factor(station: TwoMoments) -> float:

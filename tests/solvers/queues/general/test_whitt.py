@@ -71,6 +71,28 @@ def test_nobody_waits_when_the_bounds_rule_it_out():
     assert solve(queue(arrivals=times, service=times, servers=2))["system"]["mean_wait"] == 0
 
 
+@pytest.mark.parametrize("scv", [0, 0.3, 6])
+def test_it_is_exact_for_one_server_under_poisson_arrivals(scv):
+    assert approximate(1, 0.6, 1, scv)["mean_wait"] == close(0.75 * (1 + scv))
+
+
+def test_markovian_tails():
+    model, asked = station(5, 0.8, 1, 1), {"thresholds": [0, 0.4, 3, 12]}
+    exact, found = solve(model, **asked)["system"], solve(model, method="whitt", **asked)["system"]
+    for tail in ("wait_tail", "response_time_tail"):
+        for point, truth in zip(found[tail], exact[tail], strict=True):
+            assert point["probability"] == close(truth["probability"], 2e-3)
+
+
+@pytest.mark.parametrize("service_scv", [0, 0.4, 2])
+def test_percentiles_against_simulation(service_scv):
+    model = station(4, 0.85, 0.6, service_scv)
+    simulated = simulate(model, percentiles=[90])["system"]
+    found = solve(model, method="whitt", percentiles=[90])["system"]
+    for measure in ("wait_percentiles", "response_time_percentiles"):
+        assert found[measure][0]["time"] == close(simulated[measure][0]["time"], 0.1)
+
+
 SCVS = st.sampled_from([0, 1e-12, 0.01, 0.5, 1, 2, 100, 1e12])
 
 
