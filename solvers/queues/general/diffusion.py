@@ -46,14 +46,20 @@ class _Scaled(NamedTuple):
         """Like `log_free`, for the states in which an arrival waits."""
         if not self.places:
             return -math.inf
-        slope = abs(self.decay)
-        terms = self.places * special.exprel(-self.places * slope) / special.exprel(-slope)
-        return math.log(terms) + max(0.0, -self.decay) * (self.places - 1)
+        return self._log_terms + max(0.0, -self.decay) * (self.places - 1)
 
     @property
     def log_odds_of_loss(self) -> float:
-        admitted = self.log_free - special.log_expit(self.log_free - self.log_line)
-        return -self.places * self.decay - admitted
+        if not self.places:
+            return -self.log_free
+        full_over_line = -self.decay * (self.places if self.decay > 0 else 1) - self._log_terms
+        return full_over_line + special.log_expit(self.log_line - self.log_free)
+
+    @property
+    def _log_terms(self) -> float:
+        """log of the sum over the line's states, as a multiple of the likeliest."""
+        slope = abs(self.decay)
+        return math.log(self.places * special.exprel(-self.places * slope) / special.exprel(-slope))
 
 
 def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:

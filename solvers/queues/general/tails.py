@@ -4,6 +4,7 @@ Those who wait at all wait a gamma time. Their own service is independent of it,
 true distribution.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def tail_measures(queue: Queue, request: SolveRequest, wait: Wait, progress: Pro
         return {}
     service = queue.service
     if wait.chance and wait.mean:
-        return delay_measures(request, *_delays(service, wait), progress)
+        return delay_measures(request, *_delays(service, wait, _longest_wait(queue)), progress)
     response = Delay(lambda time: float(service.survival(time)), service.mean)
     return delay_measures(request, NO_DELAY, response, progress)
 
@@ -48,12 +49,20 @@ def tails_cost(queue: Queue, request: SolveRequest) -> float:
     return 5e-4 + evaluations(request) * (2e-4 + 1e-7 * len(queue.service.atoms[0]))
 
 
-def _delays(service: Distribution, wait: Wait) -> tuple[Delay, Delay]:
+def _longest_wait(queue: Queue) -> float:
+    """With a finite buffer, a bounded service time bounds the wait."""
+    if not queue.capacity:
+        return math.inf
+    return (queue.capacity - 1) // queue.server_count * queue.service.support[1]
+
+
+def _delays(service: Distribution, wait: Wait, longest: float) -> tuple[Delay, Delay]:
     shape, typical = 1 / max(wait.scv, _LEAST_SCV), wait.mean / wait.chance
     marks = _marks(service.mean, service.scv), _marks(typical, 1 / shape)
 
     def wait_longer(times: Floats | float) -> Floats:
-        return wait.chance * special.gammaincc(shape, np.divide(times, typical) * shape)
+        tail = special.gammaincc(shape, np.divide(times, typical) * shape)
+        return np.where(np.less(times, longest), wait.chance * tail, 0.0)
 
     def response_longer(time: float) -> float:
         services, chances = _services_within(service, time, np.append(marks[0], time - marks[1]))

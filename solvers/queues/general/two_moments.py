@@ -73,11 +73,9 @@ def _service_factor(station: TwoMoments) -> float:
 
 
 def _arrival_factor(station: TwoMoments) -> float:
-    """Krämer and Langenbach-Belz's correction to the heavy-traffic wait."""
-    excess = station.arrival_scv - 1
-    if excess > 0:
-        return math.exp(-station.idle * excess / (station.arrival_scv + 4 * station.service_scv))
-    return math.exp(-station.idle * excess**2 / (3 * station.load * station.variability))
+    """Krämer and Langenbach-Belz's correction, for smooth arrivals only, as in Whitt's QNA."""
+    smoothness = max(0.0, 1 - station.arrival_scv)
+    return math.exp(-station.idle * smoothness**2 / (3 * station.load * station.variability))
 
 
 def _single_server_factor(station: TwoMoments) -> float:

@@ -31,6 +31,12 @@ def test_against_simulation(fields, capacity):
         assert found[measure] == close(simulated[measure], 0.15)
 
 
+def test_no_percentile_passes_the_longest_possible_wait():
+    found = approximate(station(2, 1.5, 3, 0) | {"capacity": 6}, percentiles=[99.999])
+    assert found["wait_percentiles"][0]["time"] <= 2
+    assert found["response_time_percentiles"][0]["time"] <= 3
+
+
 def test_a_buffer_that_never_fills_changes_nothing():
     model = station(3, 0.7, 2, 0.5)
     unlimited = solve(model, method="whitt")["system"]
