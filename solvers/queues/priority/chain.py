@@ -41,7 +41,8 @@ def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
     chain = _chain(queue)
     size, depth = _size(chain), float(chain.longest_lines.max()) + chain.servers
     joint = min(request.state_probabilities, MOST_JOINT) ** 2 + 3 * request.state_probabilities
-    return 3e-3 + 2e-4 * depth + 1e-5 * size + 2e-9 * size * (size / depth) + 1.5e-7 * joint
+    per_state = 7e-6 * len(chain.streams) * (1 if chain.preemptive else 1.4) + 2e-9 * size / depth
+    return 3e-3 + 2e-4 * depth + per_state * size + 1.5e-7 * joint
 
 
 def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
@@ -52,7 +53,7 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
     if request.state_probabilities:
         ranks = [chain.streams.index(stream) for stream in queue.streams]
         _add_states(solution, states.sum(axis=1)[:, ranks], chances, request.state_probabilities)
-    if (error := error + chances @ chain.is_cut_off(states).any(axis=1)) > _NEGLIGIBLE:
+    if (error := error + float(chances @ chain.is_cut_off(states).any(axis=1))) > _NEGLIGIBLE:
         solution.accuracy = "approximate"
         solution.warnings.append(
             f"The chain was cut off or solved by iteration, which misplaces about {error:.1g} of "
@@ -150,7 +151,7 @@ def _outcomes(chain: PriorityChain, states: Counts, chances: Floats) -> list[Out
             prob_wait=delayed[rank],
             time_served=served[rank],
             prob_admitted=admitted[rank],
-            prob_loss=chances @ full,
+            prob_loss=float(chances @ full),
             prob_abandon=abandoning[rank] if chain.abandon_rates.any() else None,
         )
         for rank, stream in enumerate(chain.streams)
@@ -166,7 +167,7 @@ def _add_states(solution: Solution, present: Counts, chances: Floats, count: int
         return
     side = min(count, MOST_JOINT)
     inside = (present < side).all(axis=1)
-    joint = np.bincount(present[inside] @ [side, 1], chances[inside], side * side)
+    joint = np.bincount(present[inside] @ [side, 1], chances[inside], side * side).astype(float)
     solution.system["joint_state_probabilities"] = joint.reshape(side, side).tolist()
     if side < count:
         solution.warnings.append(f"`joint_state_probabilities` stops at {side} of each class.")

@@ -92,4 +92,4 @@ def poisson_by_type(streams: Sequence[Stream]) -> bool:
 
 def formula_cost(queue: MulticlassQueue, request: SolveRequest) -> float:
     count = len(queue.streams)
-    return 2 * FORMULA * count + 5e-6 * count**2
+    return 5 * FORMULA * count + 5e-6 * count**2
