@@ -38,12 +38,13 @@ def _one_server(name: str, needs: str, literature: str, *order: Feature) -> Meth
         accuracy="exact",
         kind=MulticlassQueue,
         needs=f"Poisson classes on one server (M/G/1), {needs}",
-        gives=_FULL,
+        gives=f"{_FULL}, and state probabilities",
         literature=literature,
         solve=single_server.solve,
         covers=frozenset({Feature.GENERAL_SERVICE, *order}),
+        # A request for states goes first to the chain, which also has those of the system.
         extras=_DELAYS,
-        cost=tails.cost,
+        cost=single_server.cost,
     )
 
 
@@ -102,6 +103,17 @@ METHODS: tuple[Method[MulticlassQueue], ...] = (
     ),
     _merging("merged_rates", "exact", f"{_ALIKE} with exponential service", mixes=True),
     Method(
+        name="mean_value_classes",
+        accuracy="exact",
+        kind=MulticlassQueue,
+        needs="Poisson classes on one server (M/G/1), served last come first or at random",
+        gives="for each class: means and the chance of waiting",
+        literature="Pollaczek (1930); Khinchine (1932); Kleinrock (1965)",
+        solve=single_server.solve_any_order,
+        covers=frozenset({Feature.GENERAL_SERVICE, Feature.LCFS, Feature.RANDOM}),
+        cost=formula_cost,
+    ),
+    Method(
         name="priority_chain",
         accuracy="exact",
         kind=MulticlassQueue,
@@ -133,7 +145,7 @@ METHODS: tuple[Method[MulticlassQueue], ...] = (
         name="bondi_buzen",
         accuracy="approximate",
         kind=MulticlassQueue,
-        needs="Poisson classes on several servers (M/G/c), in order of arrival or by priorities",
+        needs="Poisson classes (M/G/c), by priorities or in an order blind to class",
         gives="for each class: means and the chance of waiting",
         literature="Cobham (1954); Bondi and Buzen (1984); Whitt (1993)",
         solve=several_servers.solve_scaled,
@@ -141,6 +153,8 @@ METHODS: tuple[Method[MulticlassQueue], ...] = (
             {
                 Feature.SEVERAL_SERVERS,
                 Feature.GENERAL_SERVICE,
+                Feature.LCFS,
+                Feature.RANDOM,
                 Feature.PRIORITY,
                 Feature.PRIORITY_RESUME,
             }

@@ -4,6 +4,7 @@ Exponential classes of different rates are also one queue, with hyperexponential
 as the order of service is blind to how long a customer will take.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -83,10 +84,9 @@ class Merger:
 
     def _fitting(self, queue: Queue) -> list[Method[Any]]:
         features = queue.features()
-        methods: list[Method[Any]] = [method for family in _FAMILIES for method in family.METHODS]
         return [
             method
-            for method in methods
+            for method in _for_one_class()
             if method.accuracy == self.accuracy
             and method.covers.issuperset(features)
             and method.objection(queue) is None
@@ -98,6 +98,12 @@ class Merger:
         if not (request.times and Extra.TIMES in chosen.method.extras_for(queue)):
             queue.require_stable()
         return chosen, asked
+
+
+@functools.cache
+def _for_one_class() -> list[Method[Any]]:
+    direct: list[Method[Any]] = [method for family in _FAMILIES for method in family.METHODS]
+    return [*direct, *disciplines.invariance_methods(direct)]
 
 
 def _why_apart(model: MulticlassQueue) -> str | None:

@@ -7,28 +7,82 @@ priorities that this work starts. Under preemption its own service adds to that 
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from solvers.method import Solution
-from solvers.model.multiclass import MulticlassQueue
+from solvers.model.distributions.exponentials import Numbers
+from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
-from solvers.queues.priority import transforms
-from solvers.queues.priority.levels import Flow, Level, flows_of, levels_of, offered, work_moment
+from solvers.queues.inversion import coefficients
+from solvers.queues.priority import tails, transforms
+from solvers.queues.priority.levels import (
+    Flow,
+    Level,
+    flows_of,
+    levels_of,
+    offered,
+    poisson_by_type,
+    work_moment,
+)
 from solvers.queues.priority.outcomes import Outcome, Starved, assemble, starved
 from solvers.queues.priority.tails import Inverter
 from solvers.work import Progress
+
+_POINTS_AT_ONCE = 4096
 
 
 def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
     levels, preemptive = levels_of(queue), queue.order == "priority_resume"
     inverter = Inverter(queue, request)
     outcomes: list[Outcome | Starved] = []
+    states: dict[str, list[float]] = {}
     for place, level in enumerate(levels):
-        if level.stable:
-            blockers = [] if preemptive else flows_of(levels[place + 1 :])
-            outcomes += level_outcomes(level, blockers, preemptive, inverter)
-        else:
+        if not level.stable:
             outcomes += [starved(stream, level.served_share) for stream in level.streams]
+            continue
+        blockers = [] if preemptive else flows_of(levels[place + 1 :])
+        outcomes += level_outcomes(level, blockers, preemptive, inverter)
+        for stream in level.streams if request.state_probabilities else ():
+            delays = transforms.single_server(stream.service, level, blockers, preemptive)
+            states[stream.name] = _present(stream, delays, request.state_probabilities, progress)
     solution = assemble(queue, outcomes, request, progress, 1 - levels[-1].load_through)
+    for name, chances in states.items():
+        solution.classes[name]["state_probabilities"] = chances
+    if states:
+        solution.warnings.append(
+            "This method gives `state_probabilities` for each class, right to about 1e-12, and "
+            "none for `system`."
+        )
     return inverter.noted(solution)
+
+
+def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
+    return tails.cost(queue, request) + tails.states_cost(queue, request)
+
+
+def solve_any_order(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
+    """An order that is blind to class and size, and never preempts, leaves the means alone."""
+    (level,) = levels_of(queue)
+    wait, _ = _work_found(level, [])
+    outcomes = [Outcome(stream=s, mean_wait=wait, prob_wait=level.load) for s in level.streams]
+    solution = assemble(queue, outcomes, request, progress, 1 - level.load)
+    solution.two_moments_suffice = poisson_by_type(queue.streams)
+    return solution
+
+
+def _present(
+    stream: Stream, delays: transforms.Transforms, count: int, progress: Progress
+) -> list[float]:
+    """A customer leaves behind those of its class who came during its stay (Keilson and Servi)."""
+
+    def generating_function(points: Numbers) -> Numbers:
+        values = []
+        for part in np.array_split(points, 1 + len(points) // _POINTS_AT_ONCE):
+            progress(0.0)
+            values.append(delays.response(stream.arrival_rate * (1 - part)))
+        return np.concatenate(values)
+
+    return coefficients(generating_function, count).tolist()
 
 
 def level_outcomes(

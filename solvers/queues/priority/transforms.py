@@ -5,9 +5,10 @@ Each delay is the time until a customer first starts, plus what follows that sta
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.model.distributions import Distribution
 from solvers.model.distributions.expectation import expect
@@ -70,11 +71,11 @@ def restarted(service: Distribution, level: Level, idle: float) -> Transforms:
             return start * _completion(service, rate, s, exponent)
         ending = _added(exponent, s) / rate
 
-        def interruptions(times: Floats) -> Numbers:
+        def interruptions(times: Floats, endings: Numbers) -> Numbers:
             clear = np.exp(-rate * times)[:, None]
-            return clear / (clear - np.expm1(-rate * times)[:, None] * ending)
+            return clear / (clear - np.expm1(-rate * times)[:, None] * endings)
 
-        return start * expect(service, interruptions)
+        return start * _expect_each(service, interruptions, ending)
 
     return _both(delay)
 
@@ -86,18 +87,29 @@ def _completion(service: Distribution, rate: float, s: Numbers, exponent: Number
     near = np.abs(ratio) > 0.5
     found = np.zeros_like(s)
 
-    def given_length(times: Floats) -> Numbers:
-        clear = np.exp(-np.outer(times, shifted[near]))
-        return clear / (1 - ratio[near] * clear)
+    def given_length(times: Floats, places: NDArray[np.intp]) -> Numbers:
+        clear = np.exp(-np.outer(times, shifted[places]))
+        return clear / (1 - ratio[places] * clear)
 
     if near.any():
-        found[near] = expect(service, given_length)
+        found[near] = _expect_each(service, given_length, np.flatnonzero(near))
     pending, weights, attempts = np.flatnonzero(~near), np.ones_like(s), 1
     while len(pending):
         found[pending] += weights[pending] * service.transform(attempts * shifted[pending])
         weights[pending] *= ratio[pending]
         pending, attempts = pending[np.abs(weights[pending]) > 1e-16], attempts + 1
     return found * shifted / exponent
+
+
+def _expect_each(
+    service: Distribution, function: Callable[[Floats, Any], Numbers], points: NDArray[Any]
+) -> Numbers:
+    """A mean for each point, a few hundred at a time so that memory stays small."""
+
+    def means(part: NDArray[Any]) -> Numbers:
+        return expect(service, lambda times: function(times, part))
+
+    return np.concatenate([means(part) for part in np.array_split(points, 1 + len(points) // 300)])
 
 
 def _both(delay: Callable[..., Numbers]) -> Transforms:

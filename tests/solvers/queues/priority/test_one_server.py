@@ -28,8 +28,7 @@ def test_agrees_with_a_simulation(discipline):
     ]
     times = [0, 0.7, 1, 2.5]
     result = solve(model, thresholds=times)
-    # Interruptions by the constant class put jumps in the tails of the one below it.
-    assert (result["method"]["accuracy"] == "exact") == (discipline != "priority_resume")
+    assert result["method"]["accuracy"] == "exact"
     runs = simulate_one_server(discipline, samplers, 200_000)
     for (name, found), rows in zip(result["classes"].items(), runs, strict=True):
         assert [found["mean_wait"], found["mean_response_time"]] == close(rows.mean(axis=0), 0.03)
@@ -81,9 +80,33 @@ def test_a_constant_service_gives_the_tail_of_erlang_beside_its_kinks():
 
 
 def test_jumps_that_the_inversion_cannot_see_are_owned_up_to():
-    result = solve(classes("priority_resume", (0.3, CONSTANT), (0.2, 1)), thresholds=[1])
+    result = solve(classes("priority_restart", (0.3, CONSTANT), (0.1, 1)), thresholds=[1])
     assert result["method"]["accuracy"] == "approximate"
     assert "`wait_tail` is approximate" in result["warnings"][0]
+
+
+@pytest.mark.parametrize("service", [1, CONSTANT])
+def test_tails_jump_by_the_chance_of_one_constant_interruption(service):
+    model = classes("priority_resume", (0.3, CONSTANT), (0.2, service))
+    result = solve(model, thresholds=[1 - 1e-9, 1, 2 - 1e-9, 2])
+    assert result["method"]["accuracy"] == "exact"
+    low = result["classes"]["b"]
+    once = 0.5 * 0.3 * math.exp(-0.3) * (1 / 1.3**2 if service == 1 else math.exp(-0.3))
+    assert -np.diff(tail(low, "wait"))[0] == pytest.approx(once, abs=1e-6)
+    jump = -np.diff(tail(low, "response_time"))[2]
+    assert jump == pytest.approx(0 if service == 1 else once, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("discipline", "method"), [("priority", "cobham"), ("priority_resume", "preemptive_resume")]
+)
+def test_numbers_present_agree_with_the_chain(discipline, method):
+    model = classes(discipline, (0.3, 1), (0.2, 2))
+    formula, chain = (solve(model, state_probabilities=20, method=m) for m in (method, "auto"))
+    assert chain["method"]["name"] == "priority_chain"
+    for name in "ab":
+        expected = chain["classes"][name]["state_probabilities"]
+        assert formula["classes"][name]["state_probabilities"] == pytest.approx(expected, abs=1e-10)
 
 
 shares = st.lists(st.tuples(st.floats(0.01, 0.24), st.floats(0.1, 10)), min_size=2, max_size=4)

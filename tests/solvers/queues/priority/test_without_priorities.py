@@ -34,6 +34,18 @@ def test_merged_rates_agree_with_the_formula():
             assert merged["classes"][name][measure] == close(formula["classes"][name][measure])
 
 
+@pytest.mark.parametrize("servers", [1, 3])
+@pytest.mark.parametrize("discipline", ["lcfs", "random"])
+@pytest.mark.parametrize("service", [2, CONSTANT])
+def test_a_blind_order_keeps_the_mean_wait(discipline, servers, service):
+    def wait(order):
+        result = solve(classes(order, (0.3, 1), (0.2, service), servers=servers))
+        return result["method"]["accuracy"], result["classes"]["b"]["mean_wait"]
+
+    (accuracy, found), (expected_accuracy, expected) = wait(discipline), wait("fcfs")
+    assert (accuracy, found) == (expected_accuracy, close(expected))
+
+
 def test_equal_priorities_share_a_line():
     same = {"priority": 1}
     tied = solve(classes("priority_resume", (0.3, 1, same), (0.2, CONSTANT, same)))
