@@ -1,5 +1,7 @@
 """Stations with several classes of customer."""
 
+from typing import Any
+
 from solvers.method import Extra, Method
 from solvers.model.features import Feature
 from solvers.model.multiclass import MulticlassQueue
@@ -48,7 +50,7 @@ def _one_server(name: str, needs: str, literature: str, *order: Feature) -> Meth
     )
 
 
-METHODS: tuple[Method[MulticlassQueue], ...] = (
+METHODS: tuple[Method[Any], ...] = (
     _merging("merged_classes", "exact", f"{_ALIKE} with the same service", mixes=False),
     _one_server(
         "cobham",

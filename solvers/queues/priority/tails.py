@@ -19,6 +19,8 @@ from solvers.queues.priority.transforms import Transforms
 
 # What one call of a transform costs, whatever the number of points.
 _CALL = 3e-5
+# What the integral over a restarted service costs for each point.
+_QUADRATURE = 6e-5
 # A sum of service times that passes a threshold by rounding alone has not passed it.
 _ROUNDING = 1 + 1e-15
 
@@ -33,6 +35,7 @@ class Inverter:
         ripples = [service.mean for service in services if service.scv < 0.05]
         self._detail = min(ripples, default=math.inf)
         self._point_cost = _calls(queue) * max((s.transform_cost for s in services), default=0.0)
+        self._point_cost += _QUADRATURE * (queue.order == "priority_restart")
         self._tails: dict[str, dict[str, InvertedTail]] = {}
 
     def add(
