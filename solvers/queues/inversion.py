@@ -30,7 +30,8 @@ SMOOTH_POINTS, KINKED_POINTS = 256, 4096
 # The series has a period of 4 t. Aliasing adds exp(-28), and rounding grows by exp(28 / 4).
 _DAMPING = 7.0
 _MOST_POINTS = 1 << 19
-_MOST_POINTS_FOR_DETAIL = 1 << 14
+# After so many of its periods, a ripple has died away.
+_MOST_RIPPLES = 1024
 
 
 class Estimate(NamedTuple):
@@ -49,7 +50,8 @@ def invert(
     lasting ripple in f, such as a constant service time, which a short series would pass over.
     """
     count = SMOOTH_POINTS
-    while count < min(32 * time / detail, _MOST_POINTS_FOR_DETAIL, most_points):
+    ripples = time / detail
+    while ripples < _MOST_RIPPLES and count < min(16 * ripples, most_points):
         count *= 2
     terms = np.empty(0)
     while True:
@@ -59,7 +61,7 @@ def invert(
         terms = np.append(terms, (values * phases).real * (math.exp(_DAMPING) / math.sqrt(8)))
         estimate = _limit(terms)
         # The longer the series, the less is asked of it.
-        if estimate.error <= 2e-13 * count or count >= most_points:
+        if estimate.error <= min(1e-15 * count**2, TOLERANCE / 3) or count >= most_points:
             return estimate
         count *= 2
 
@@ -73,7 +75,7 @@ def _limit(terms: Floats) -> Estimate:
     limits = 2 * sums[:3] - sums[2:]
     # A kink just beside the time leaves an error of the geometric mean of the two spreads.
     spread = float(np.abs(limits[1:] - limits[0]).max())
-    on_kink = Estimate(float(limits[0]), 3 * math.sqrt(spread * plain.error))
+    on_kink = Estimate(float(limits[0]), 4 * math.sqrt(spread * plain.error))
     return on_kink if on_kink.error < plain.error else plain
 
 
@@ -107,6 +109,7 @@ class InvertedTail:
             return self.at_zero
         if time not in self._found:
             most = min(_MOST_POINTS, max(KINKED_POINTS, int(1 / self.point_cost)))
+            most = KINKED_POINTS if self.least_error > TOLERANCE else most
             value, error = invert(self.transform, time, detail=self.detail, most_points=most)
             value += self.known(time) if self.known else 0.0
             error = max(error, self.least_error, -value, value - self.at_zero)

@@ -20,6 +20,8 @@ class Atoms(NamedTuple):
     chances: Floats
     missing: float = 0.0
     """A bound on the chance of the atoms that were too many to keep."""
+    tallest: float = 0.0
+    """A bound on the chance of any one of those."""
 
     @property
     def mass(self) -> float:
@@ -34,6 +36,7 @@ class Atoms(NamedTuple):
             np.add.outer(self.values, other.values).ravel(),
             np.outer(self.chances, other.chances).ravel(),
             self.missing * other.mass + other.missing * self.mass,
+            self.tallest * other.mass + other.tallest * self.mass,
         )
 
 
@@ -47,10 +50,11 @@ def mixed(parts: Iterable[tuple[float, Atoms]]) -> Atoms:
         np.concatenate([atoms.values for _, atoms in weighted]),
         np.concatenate([weight * atoms.chances for weight, atoms in weighted]),
         sum(weight * atoms.missing for weight, atoms in weighted),
+        sum(weight * atoms.tallest for weight, atoms in weighted),
     )
 
 
-def gathered(values: Floats, chances: Floats, missing: float = 0.0) -> Atoms:
+def gathered(values: Floats, chances: Floats, missing: float = 0.0, tallest: float = 0.0) -> Atoms:
     """Equal values merged, and only the likeliest kept."""
     order = np.argsort(values, kind="stable")
     values, chances = values[order], chances[order]
@@ -58,4 +62,6 @@ def gathered(values: Floats, chances: Floats, missing: float = 0.0) -> Atoms:
     values, chances = values[starts], np.add.reduceat(chances, starts)
     least = max(FAINTEST, np.sort(chances)[-MOST_ATOMS - 1]) if len(values) > MOST_ATOMS else 0.0
     kept = chances > least
-    return Atoms(values[kept], chances[kept], missing + float(chances[~kept].sum()))
+    return Atoms(
+        values[kept], chances[kept], missing + float(chances[~kept].sum()), tallest + least
+    )

@@ -59,11 +59,15 @@ class Whole(Law):
 
     def __init__(self, time: Distribution) -> None:
         self.time = time
+        self._latest: tuple[Numbers, Numbers] | None = None
         self.moments = [time.moment(order) for order in ORDERS]
         self.variance = time.scv * self.mean * self.mean
 
     def transform(self, s: Numbers) -> Numbers:
-        return self.time.transform(s)
+        # One delay may hold the same time many times over.
+        if self._latest is None or self._latest[0] is not s:
+            self._latest = s, self.time.transform(s)
+        return self._latest[1]
 
     def atoms(self) -> Atoms:
         return gathered(*self.time.atoms)
@@ -175,7 +179,8 @@ class RandomSum(Law):
             work += 100 + len(power.values) * len(term.values)
             power = power.plus(term)
         found = mixed(parts)
-        return found._replace(missing=found.missing + max(rest, 0) * power.mass)
+        left = max(rest, 0) * power.mass
+        return found._replace(missing=found.missing + left, tallest=found.tallest + left)
 
     def positive(self) -> float:
         return self._count.any_of(self._term.positive())

@@ -6,7 +6,7 @@ from solvers.method import Extra, Method
 from solvers.model.distributions import Geometric
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
-from solvers.queues.mg1.solution import cost, solve
+from solvers.queues.mg1.solution import cost, has_delays, solve
 
 _MOST_LEVELS = 10**7
 _DELAYS = frozenset({Extra.PERCENTILES, Extra.THRESHOLDS})
@@ -22,8 +22,7 @@ def _too_many_levels(queue: Queue) -> str | None:
 
 
 def _unknown_delays(queue: Queue) -> frozenset[Extra]:
-    batched = queue.batch and queue.batch.size.mean > 1
-    return _DELAYS if batched and queue.vacation and queue.vacation.customers else frozenset()
+    return frozenset() if has_delays(queue) else _DELAYS
 
 
 _member = partial(

@@ -33,12 +33,18 @@ def solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     return solution
 
 
+def has_delays(queue: Queue) -> bool:
+    """Whether the distributions of wait and response time are known."""
+    batched = queue.batch and queue.batch.size.mean > 1
+    return not (batched and queue.vacation and queue.vacation.customers)
+
+
 def _by_policy(traffic: Traffic, progress: Progress) -> tuple[Off, Delays | None, float]:
     """The off period, the delays where their distributions are known, and the mean wait."""
     queue, vacation = traffic.queue, traffic.queue.vacation
     if vacation and vacation.customers:
         off, found = threshold.off_period(traffic, vacation.customers, progress)
-        known = None if traffic.batched else threshold.delays(traffic, off, vacation.customers)
+        known = threshold.delays(traffic, off, vacation.customers) if has_delays(queue) else None
         return off, known, threshold.mean_wait(traffic, off, found)
     if vacation and vacation.duration:
         off = vacations.off_period(traffic, vacation.policy, vacation.duration)
@@ -136,7 +142,7 @@ def cost(queue: Queue, request: SolveRequest) -> float:
         seconds += levels * (2e-6 + 2e-10 * min(levels, queue.batch.size.support[1]))
     if count := request.state_probabilities:
         seconds += _state_cost(queue, count)
-    if wants_delays(request):
+    if wants_delays(request) and has_delays(queue):
         seconds += 2 * evaluations(request) * _tail_cost(queue)
     return seconds
 
@@ -152,7 +158,9 @@ def _state_cost(queue: Queue, count: int) -> float:
 def _tail_cost(queue: Queue) -> float:
     if _is_md1(queue):
         return 4e-5
-    rough = any(map(is_rough, times_of(queue)))
-    return 1e-4 + point_cost(queue) * (
-        inversion.KINKED_POINTS if rough else inversion.SMOOTH_POINTS
-    )
+    least, most = queue.service.support
+    if queue.order == "lcfs" and queue.service.is_discrete and least < most:
+        return point_cost(queue) * inversion.KINKED_POINTS * 2
+    # A long tail or many phases beside a constant smooth most of its kinks away.
+    rough = is_rough(max(times_of(queue), key=lambda time: time.transform_cost))
+    return 1e-4 + point_cost(queue) * (inversion.SMOOTH_POINTS * (4 if rough else 1))

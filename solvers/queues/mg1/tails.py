@@ -27,8 +27,9 @@ def inverted(law: Law, queue: Queue) -> InvertedTail:
         scale=law.mean,
         known=atoms.beyond,
         detail=min(_detail(time) for time in times_of(queue)),
-        point_cost=point_cost(queue),
-        least_error=atoms.missing,
+        point_cost=point_cost(queue) + 5e-8 * len(atoms.values),
+        # High load magnifies the rounding of the service's transform.
+        least_error=max(atoms.tallest, 1e-14 / queue.spare_servers),
     )
 
 
@@ -42,7 +43,7 @@ def times_of(queue: Queue) -> Iterator[Distribution]:
 
 def is_rough(time: Distribution) -> bool:
     """Whether it puts kinks or steep steps into a delay."""
-    return time.is_discrete or bool(time.kinks) or time.scv < 0.02
+    return time.is_discrete or time.support[1] < math.inf or time.scv < 0.02
 
 
 def _detail(time: Distribution) -> float:
@@ -51,13 +52,13 @@ def _detail(time: Distribution) -> float:
 
 def point_cost(queue: Queue) -> float:
     """Seconds for one point of a delay's transform."""
-    times = list(times_of(queue))
-    uses = 2 + 2 * len(times[1:]) + ROUNDS * (queue.order == "lcfs")
+    cost = 2 * sum(time.transform_cost for time in times_of(queue))
+    if queue.order == "lcfs":
+        cost += ROUNDS * queue.service.transform_cost
     if queue.vacation and queue.vacation.customers:
-        uses += 4 * queue.vacation.customers.bit_length()
-    cost = uses * max(time.transform_cost for time in times)
+        cost += 3e-7 * queue.vacation.customers.bit_length()
     if queue.batch:
-        cost = 2 * cost + 4 * queue.batch.size.transform_cost
+        cost = 1.5 * cost + 2 * queue.batch.size.transform_cost
         if queue.service.is_discrete:
             cost += 5e-8 * min(MOST_ATOMS, 10 * queue.batch.size.mean)
     return cost

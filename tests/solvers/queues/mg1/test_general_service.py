@@ -120,3 +120,43 @@ def test_infinite_moments_are_left_out_with_a_warning():
 
 def test_higher_moments_of_a_general_time_own_the_gamma_assumption():
     assert "gamma" in ask(0.5, {"mean": 1, "scv": 2})["warnings"][0]
+
+
+def takacs_term(rate, count, work, time):
+    """P(wait <= time) is the idle chance times the mean of this over the work of each count."""
+    gap = rate * (time - work)
+    return (-gap) ** count / math.factorial(count) * mpmath.exp(gap) if gap >= 0 else 0
+
+
+def test_empirical_service_beside_its_kinks():
+    def within(time):
+        return 0.4 * sum(
+            math.comb(n, k) / 2**n * takacs_term(0.4, n, 0.7 * k + 2.3 * (n - k), time)
+            for n in range(10)
+            for k in range(n + 1)
+        )
+
+    times = [0.7, 0.70001, 1.4, 2.2999, 2.3, 2.300001, 3, 4.6, 5]
+    result = ask(0.4, {"type": "empirical", "values": [0.7, 2.3]}, thresholds=times)
+    responses = [1 - float(within(time - 0.7) + within(time - 2.3)) / 2 for time in times]
+    assert result["method"]["accuracy"] == "exact"
+    assert tail(result) == pytest.approx([1 - float(within(time)) for time in times], abs=1e-6)
+    assert tail(result, "response_time_tail") == pytest.approx(responses, abs=1e-6)
+
+
+def test_uniform_service_beside_its_kinks():
+    def within(time):
+        one = mpmath.quad(lambda work: takacs_term(0.6, 1, work, time), [0.5, time])
+        two = mpmath.quad(lambda work: (work - 1) * takacs_term(0.6, 2, work, time), [1, time])
+        return 0.4 * float(takacs_term(0.6, 0, 0, time) + one + two)
+
+    times = [0.4999, 0.5, 0.5001, 1, 1.4999, 1.5]
+    result = ask(0.6, {"type": "uniform", "min": 0.5, "max": 1.5}, thresholds=times)
+    assert result["method"]["accuracy"] == "exact"
+    assert tail(result) == pytest.approx([1 - within(time) for time in times], abs=1e-6)
+
+
+def test_a_batch_opens_a_busy_period_as_one_long_service_would():
+    batch = {"batch": {"size": {"type": "geometric", "mean": 3}}}
+    exact = ask(0.2, {"mean": 3})["system"]["busy_period_moments"]
+    assert ask(0.2, {"mean": 1}, batch)["system"]["busy_period_moments"] == close(exact)
