@@ -83,7 +83,10 @@ def _scale(queue: Queue) -> _Scaled:
     variability = (queue.arrivals.scv + queue.service.scv) / 2
     size = (room * variability + near * peakedness) / (room + near)
     log_free = _log_free(servers / peakedness, load / peakedness)
-    return _Scaled(log_free, math.log(servers / load), size, room / size)
+    decay = (
+        math.log1p(queue.spare_servers / load) if load < 2 * servers else math.log(servers / load)
+    )
+    return _Scaled(log_free, decay, size, room / size)
 
 
 def _peakedness(queue: Queue) -> float:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.solvers.queues.general.test_whitt import SCVS, station
-from tests.support import close, simulate, solve
+from tests.support import close, queue, simulate, solve
 
 MEASURES = ("prob_loss", "prob_wait", "mean_wait", "utilization")
 
@@ -35,6 +35,14 @@ def test_no_percentile_passes_the_longest_possible_wait():
     found = approximate(station(2, 1.5, 3, 0) | {"capacity": 6}, percentiles=[99.999])
     assert found["wait_percentiles"][0]["time"] <= 2
     assert found["response_time_percentiles"][0]["time"] <= 3
+
+
+@pytest.mark.parametrize("gap", [1e5 / 2, 1e5 / 2 + 1e-11, 1e5 / 2 - 1e-11])
+def test_a_load_within_rounding_of_one(gap):
+    service = {"type": "empirical", "values": [0, 1e5, 2e5]}
+    model = queue(arrivals={"mean": gap}, service=service, servers=2, capacity=9)
+    beside = approximate(model | {"arrivals": {"mean": gap * 1.00001}})
+    assert approximate(model)["mean_wait"] == close(beside["mean_wait"], 1e-3)
 
 
 def test_a_buffer_that_never_fills_changes_nothing():
