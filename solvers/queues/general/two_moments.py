@@ -110,6 +110,7 @@ def _log_hayward_factor(station: TwoMoments) -> float:
 def _log_delayed(station: TwoMoments, servers: float) -> float:
     """Halfin and Whitt's form of Erlang C at the station's load, for any real servers."""
     log_load = math.log(station.load) if station.load < 0.5 else math.log1p(-station.idle)
-    deviance = -servers * (station.idle + log_load)
+    # The first term of its series holds where the sum cancels.
+    deviance = servers * max(-station.idle - log_load, station.idle**2 / 2)
     log_odds = math.log(4 * math.pi * deviance) / 2 + special.log_ndtr(math.sqrt(2 * deviance))
     return -float(np.logaddexp(0, log_odds + deviance))
