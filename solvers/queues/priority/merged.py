@@ -18,7 +18,7 @@ from solvers.model.request import SolveRequest
 from solvers.model.result import Accuracy, Measures
 from solvers.model.station import Station
 from solvers.queues import birth_death, disciplines, embedded, general, mg1, phase_type, slotted
-from solvers.queues.priority.levels import load_of, rate_of
+from solvers.queues.priority.levels import load_of, poisson_by_type, rate_of
 from solvers.work import Progress
 
 _FAMILIES = (birth_death, mg1, disciplines, slotted, embedded, phase_type, general)
@@ -69,6 +69,7 @@ class Merger:
         if len(model.streams) == 1:
             solution.classes = {model.streams[0].name: solution.system.copy()}
             return solution
+        solution.two_moments_suffice &= poisson_by_type(model.streams)
         rate, load, alike = rate_of(model.streams), load_of(model.streams), _same_service(model)
         for stream in model.streams:
             own = _share(solution.system, stream.arrival_rate / rate)

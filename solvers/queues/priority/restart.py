@@ -11,6 +11,7 @@ from solvers.method import Solution
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.model.stability import keeps_up
+from solvers.queues.percentiles import evaluations
 from solvers.queues.priority import single_server, tails, transforms
 from solvers.queues.priority.interruptions import failures
 from solvers.queues.priority.levels import Level, levels_of, offered, rate_of, work_moment
@@ -53,7 +54,13 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
             if inverter.wanted and level is lower[0]:
                 _add_delays(found, level, inverter)
     prob_empty = 1 / (1 + above.first) if above else None
-    return inverter.noted(assemble(queue, outcomes, request, progress, prob_empty))
+    solution = assemble(queue, outcomes, request, progress, prob_empty)
+    if any(isinstance(found, Starved) and found.busy_servers is None for found in outcomes):
+        solution.warnings.append(
+            "A service that keeps starting again takes infinitely long on average, since its "
+            "tail falls more slowly than the gaps between interruptions. Try `priority_resume`."
+        )
+    return inverter.noted(solution)
 
 
 def _add_delays(outcomes: list[Outcome | Starved], level: Level, inverter: Inverter) -> None:
@@ -100,4 +107,5 @@ def _starved(stream: Stream, time: _Completion, load: float) -> Starved:
 
 
 def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
-    return tails.cost(queue, request) + 2e-4 * len(queue.streams)
+    quadratures = 0.05 * evaluations(request)
+    return tails.cost(queue, request) + 2e-4 * len(queue.streams) + quadratures
