@@ -86,4 +86,4 @@ def test_visits_too_many_for_a_double_ask_for_another_reference():
 
 def test_too_many_closely_linked_stations_are_refused(monkeypatch):
     monkeypatch.setattr(fronts, "MOST_ENTRIES", 100)
-    assert refusal(routed(2, random_rows(400, 6)))["code"] in ("too_large", "not_converged")
+    assert refusal(routed(2, random_rows(400, 6)))["code"] == "too_large"
