@@ -115,7 +115,7 @@ def _separate(search: Search, part: Indices, ends: Indices, start: int) -> None:
     best, low, high, first = 0.0, 0, size, 0
     for place in range(1, size):
         if level[queue[place]] != level[queue[first]]:
-            merit = first * (size - place) / (place - first)
+            merit = min(first, size - place) ** 2 / (place - first)
             if merit > best:
                 best, low, high = merit, first, place
             first = place
