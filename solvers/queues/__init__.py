@@ -1,5 +1,8 @@
 """Methods for one station, a package for each family."""
 
+from typing import Any
+
+from solvers.method import Method
 from solvers.queues import (
     birth_death,
     disciplines,
@@ -12,7 +15,7 @@ from solvers.queues import (
 )
 
 # Closed forms come before the methods that build a chain.
-_DIRECT = (
+_DIRECT: tuple[Method[Any], ...] = (
     *birth_death.METHODS,
     *mg1.METHODS,
     *disciplines.METHODS,

@@ -16,7 +16,7 @@ CONSTANT = {"type": "deterministic", "mean": 1}
         (0.8, CONSTANT, 2),
         (0.9, {"type": "erlang", "phases": 3, "mean": 1}, 6),
         (0.45, {"type": "uniform", "min": 1, "max": 3}, 9.75),
-        (0.5, {"mean": 1, "scv": 4}, 2.5),
+        (0.5, {"type": "gamma", "mean": 1, "scv": 4}, 2.5),
     ],
 )
 def test_single_server_means(rate, service, mean_wait):
