@@ -9,6 +9,7 @@ from fastapi import Request
 from pydantic import BaseModel, ConfigDict
 
 from service.problems import BodyTooLarge, InvalidJson
+from solvers.model.chain_transitions import is_worth_packing, pack
 from solvers.model.errors import InvalidRequest
 from solvers.model.validation import Validated, echo, suggestion, validate
 
@@ -46,7 +47,8 @@ def parse_json(body: bytes) -> Any:
     if not body or body.isspace():
         raise InvalidJson('The body is empty. Send a JSON object, such as {"model": {...}}.')
     try:
-        return _DECODER.decode(body.decode(json.detect_encoding(body)))
+        decoder = _PACKING_DECODER if is_worth_packing(body) else _DECODER
+        return decoder.decode(body.decode(json.detect_encoding(body)))
     except json.JSONDecodeError as error:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
         raise InvalidJson(f"{cause}. Correct the JSON there.") from None
@@ -104,3 +106,6 @@ def _constant(name: str) -> NoReturn:
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_constant=_constant)
+_PACKING_DECODER = json.JSONDecoder(
+    object_pairs_hook=lambda pairs: pack(_object(pairs)), parse_constant=_constant
+)

@@ -13,7 +13,7 @@ class Settings(JobSettings):
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
     data_dir: Path = Path("sojourn-data")
     api_keys: str = Field(default="", repr=False)
-    max_body_bytes: Annotated[int, Field(ge=1024)] = 128 * 2**20
+    max_body_bytes: Annotated[int, Field(ge=1024)] = 256 * 2**20
 
     def as_environment(self) -> dict[str, str]:
         """For a child process. Unlike its arguments, these are hidden from other users."""

@@ -27,8 +27,8 @@ class Claim(NamedTuple):
     number: int
     token: str
     operation: str
-    request: bytearray
-    """Its JSON, which the reader may empty to free the memory."""
+    request: bytes
+    """Its JSON, compressed."""
     drawn: dict[str, Any]
     limits: Limits
     parts: int
@@ -53,7 +53,7 @@ class Steps:
             int(number),
             token,
             operation.decode(),
-            bytearray(request),
+            request,
             json.loads(drawn),
             Limits.model_validate_json(limits),
             int(parts),

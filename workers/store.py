@@ -3,6 +3,7 @@
 import hashlib
 import json
 import secrets
+import zlib
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ ENDED_CHANNEL = "sojourn:ended"
 
 class Submission(NamedTuple):
     operation: str
+    body: bytes
     document: Any
     work: Work
     owner: str
@@ -35,7 +37,7 @@ class Record(NamedTuple):
     owner: str
     idempotency: str
     fingerprint: str
-    fields: dict[str, str | int]
+    fields: dict[str, str | bytes | int]
 
 
 class Page(NamedTuple):
@@ -52,11 +54,11 @@ class JobStore:
         self.publisher = Publisher(settings.redis_url)
 
     def record(self, submission: Submission) -> Record:
-        operation, document, work, owner, key = submission
-        fields: dict[str, str | int] = {
+        operation, body, document, work, owner, key = submission
+        fields: dict[str, str | bytes | int] = {
             "format": FORMAT,
             "operation": operation,
-            "request": json.dumps(document, separators=(",", ":")),
+            "request": zlib.compress(body, 1),
             "drawn": json.dumps(work.drawn),
             "limits": self._settings.limits.model_dump_json(),
             "parts": work.parts,
@@ -119,4 +121,4 @@ class JobStore:
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=bytes.hex).encode()).hexdigest()

@@ -4,6 +4,7 @@ import contextlib
 import json
 import logging
 import time
+import zlib
 from collections.abc import Callable
 
 from solvers import operations
@@ -49,19 +50,15 @@ def _attempt(claim: Claim, progress: Progress) -> tuple[Ending, str]:
 
 
 def _compute(claim: Claim, progress: Progress) -> tuple[Ending, object]:
-    work = operations.prepare(claim.operation, _take_document(claim), claim.limits)
+    document = read_document(zlib.decompress(claim.request)) | claim.drawn
+    work = operations.prepare(claim.operation, document, claim.limits)
+    # A large document would otherwise be held for as long as the work runs.
+    del document
     if claim.number == MERGE:
         return "result", work.merge(claim.outcomes)
     if claim.parts == 1:
         return "result", run_whole(work, progress)
     return "outcome", work.run(Part(claim.number, claim.parts), progress)
-
-
-def _take_document(claim: Claim) -> object:
-    """The request. It may be huge, so no form of it outlives the next."""
-    text = claim.request.decode()
-    claim.request.clear()
-    return read_document(text) | claim.drawn
 
 
 def _stored(steps: Steps, claim: Claim, ending: Ending, document: str) -> bool:

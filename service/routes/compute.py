@@ -52,7 +52,7 @@ async def _compute(name: str, request: Request) -> Response:
         return Response(result, media_type="application/json")
 
     key = request.headers.get("idempotency-key")
-    job = await context.jobs.submit(Submission(name, document, work, owner, key))
+    job = await context.jobs.submit(Submission(name, body, document, work, owner, key))
     if not preferences.wait:
         return _accepted(job)
     # The job is stored, so its caller must learn its id even if Redis fails now.

@@ -59,10 +59,13 @@ class Table(NamedTuple):
     names: list[str]
 
 
-def read_document(text: str) -> Any:
+def read_document(text: bytes) -> Any:
     """JSON, with each transition of a long chain packed as it is read, to a quarter of its size."""
-    packing = len(text) >= PACKED_FROM and '"transitions"' in text
-    return json.loads(text, object_hook=pack if packing else None)
+    return json.loads(text, object_hook=pack if is_worth_packing(text) else None)
+
+
+def is_worth_packing(text: bytes) -> bool:
+    return len(text) >= PACKED_FROM and b'"transitions"' in text
 
 
 def pack(item: dict[str, Any]) -> dict[str, Any] | bytes:

@@ -132,7 +132,9 @@ def test_absorption_past_a_double_is_left_out():
 def test_packed_transitions_give_the_same_answer(monkeypatch, label):
     monkeypatch.setattr(chain_transitions, "PACKED_FROM", 0)
     moves = listed(*((label(n), label((n + 1) % 3), 2**n) for n in range(3)))
-    document = chain_transitions.read_document(json.dumps({"model": chain(transitions=moves)}))
+    document = chain_transitions.read_document(
+        json.dumps({"model": chain(transitions=moves)}).encode()
+    )
     shares = operations.run("solve", document)["system"]["state_probabilities"]
     assert shares == close([4 / 7, 2 / 7, 1 / 7])
 
