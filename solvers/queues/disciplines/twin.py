@@ -91,6 +91,12 @@ def _only(measures: Mapping[str, Any], names: frozenset[str]) -> Measures:
 def _prob_wait(queue: Queue, in_twin: float) -> Measures:
     if queue.order not in PREEMPTIVE:
         # At a slot's edge, a newcomer may or may not start ahead of those who wait.
-        return {} if queue.slotted else {"prob_wait": in_twin}
+        return {} if queue.slotted or _starts_a_contest(queue) else {"prob_wait": in_twin}
     some_held_up = queue.vacation or (queue.batch and queue.order == "lcfs_preemptive")
     return {} if some_held_up else {"prob_wait": 0.0}
+
+
+def _starts_a_contest(queue: Queue) -> bool:
+    """Whether the arrival that reaches a threshold vies for a server with those already there."""
+    threshold = (queue.vacation.customers if queue.vacation else None) or 1
+    return threshold > (1 if queue.batch else queue.server_count)
