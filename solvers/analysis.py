@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers import catalogue, checks
 from solvers.method import Extra, Solution
+from solvers.model.errors import Unstable
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
 from solvers.model.result import Result
@@ -34,7 +35,7 @@ class Analysis:
         self.request = request
         self.method, self.cost, self._warnings = catalogue.choose(request, limits)
         if request.times and Extra.TIMES not in self.method.extras_for(request.model):
-            request.model.require_stable()
+            _require_stable_despite_times(request)
         self.instant = self.cost < INSTANT_SECONDS
         self.compiled = self.method.compiled
         self.drawn: Mapping[str, Any] = {}
@@ -75,3 +76,11 @@ class Analysis:
                     f"You asked for `{extra}`, but `{self.method.name}` cannot give "
                     f"{' or '.join(missing)} for this model. Try /v1/simulate."
                 )
+
+
+def _require_stable_despite_times(request: SolveRequest) -> None:
+    try:
+        request.model.require_stable()
+    except Unstable as overload:
+        advice = "No method gives its state at the `times` asked for: try /v1/simulate."
+        raise Unstable(f"{overload.detail} {advice}", faults=overload.faults) from None

@@ -40,7 +40,8 @@ def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) 
     fitting = [method for method in of_kind if _fits(method, model, features)]
     if not fitting:
         nearest = min(of_kind, key=lambda method: _distance(method, features))
-        raise _refusal(nearest, model, features, "No other method comes nearer. Send")
+        whole = f"No method covers this combination: {', '.join(features)}."
+        raise _refusal(nearest, model, features, f"{whole} Send")
     asked = {extra for extra in Extra if getattr(request, extra)}
     fitting.sort(
         key=lambda method: (_RANKS[method.accuracy], len(asked - method.extras_for(model)))
