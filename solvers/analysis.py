@@ -57,6 +57,10 @@ class Analysis:
             result["classes"] = solution.classes
         if solution.stations:
             result["stations"] = solution.stations
+        if solution.curve:
+            result["curve"] = solution.curve
+        if solution.equivalent_station:
+            result["equivalent_station"] = solution.equivalent_station
         result["warnings"] += self.request.percent_warnings()
         if not solution.two_moments_suffice:
             result["warnings"] += self.request.gamma_warnings()
@@ -76,6 +80,12 @@ class Analysis:
                     f"You asked for `{extra}`, but `{self.method.name}` cannot give "
                     f"{' or '.join(missing)} for this model. Try /v1/simulate."
                 )
+        for extra, given in (
+            (Extra.CURVE, solution.curve),
+            (Extra.REDUCE, solution.equivalent_station),
+        ):
+            if getattr(self.request, extra) and not given:
+                yield f"You asked for `{extra}`, but `{self.method.name}` cannot give it here."
 
 
 def _require_stable_despite_times(request: SolveRequest) -> None:

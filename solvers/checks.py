@@ -7,7 +7,7 @@ from typing import Any, NoReturn, cast
 import numpy as np
 
 from solvers.model.errors import NotConverged
-from solvers.model.result import Measures, Result
+from solvers.model.result import CurvePoint, Measures, Result
 
 # Rounding may put a value this far outside its range, and is then trimmed.
 SLACK = 1e-9
@@ -38,12 +38,16 @@ def fail(reason: str) -> NoReturn:
     )
 
 
-def _sets(result: Result) -> Iterator[tuple[str, Measures]]:
-    yield "/system", result["system"]
+def _sets(result: Result | CurvePoint, at: str = "") -> Iterator[tuple[str, Measures]]:
+    yield f"{at}/system", result["system"]
     for name, measures in result.get("classes", {}).items():
-        yield f"/classes/{name}", measures
-    for name, measures in result.get("stations", {}).items():
-        yield f"/stations/{name}", measures
+        yield f"{at}/classes/{name}", measures
+    for name, station in result.get("stations", {}).items():
+        yield f"{at}/stations/{name}", station
+        for class_name, measures in station.get("classes", {}).items():
+            yield f"{at}/stations/{name}/classes/{class_name}", measures
+    for index, point in enumerate(cast(Result, result).get("curve", ())):
+        yield from _sets(point, f"/curve/{index}")
 
 
 def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
@@ -53,7 +57,7 @@ def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
             if not 0 <= value <= most or value == math.inf:
                 value = _trimmed(np.array([value]), most, f"{place}/{name}")[0]
             values[name] = float(value)
-        elif isinstance(value, dict):
+        elif isinstance(value, dict) and name != "classes":
             _tidy(value, f"{place}/{name}", widths=widths or name == "half_widths")
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             for index, point in enumerate(value):

@@ -1,6 +1,7 @@
 """The choice of a method for a request, among any list of methods."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from solvers.method import Extra, Method
@@ -30,6 +31,42 @@ def named(method: Method[Any], request: SolveRequest) -> Choice:
     if not _fits(method, model, features):
         raise _refusal(method, model, features, "Leave `method` out to have one chosen, or send")
     return Choice(method, method.cost(model, request))
+
+
+def merged(variants: Sequence[Method[Any]]) -> Method[Any]:
+    """One method from several algorithms of the same name. It runs the first that fits."""
+    if len(variants) == 1:
+        return variants[0]
+
+    def pick(model: Model) -> Method[Any]:
+        features = model.features()
+        return min(
+            variants, key=lambda v: 0 if _fits(v, model, features) else _distance(v, features)
+        )
+
+    def objection(model: Model) -> str | None:
+        variant = pick(model)
+        if missing := model.features().keys() - variant.covers:
+            return f"it cannot honour {' or '.join(sorted(missing))} together with the rest"
+        return variant.objection(model)
+
+    def joined(field: str, glue: str) -> str:
+        return glue.join(dict.fromkeys(getattr(variant, field) for variant in variants))
+
+    extras = frozenset().union(*(variant.extras for variant in variants))
+    return replace(
+        variants[0],
+        needs=joined("needs", "; or "),
+        gives=joined("gives", "; or "),
+        literature=joined("literature", "; "),
+        solve=lambda model, request, progress: pick(model).solve(model, request, progress),
+        covers=frozenset().union(*(variant.covers for variant in variants)),
+        objection=objection,
+        extras=extras,
+        withheld=lambda model: extras - pick(model).extras_for(model),
+        cost=lambda model, request: pick(model).cost(model, request),
+        compiled=any(variant.compiled for variant in variants),
+    )
 
 
 def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) -> Choice:

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from solvers.model.features import Feature
 from solvers.model.request import SolveRequest
-from solvers.model.result import Accuracy, Measures
+from solvers.model.result import Accuracy, CurvePoint, Measures
 from solvers.work import Progress
 
 # What evaluating a formula costs, in seconds.
@@ -23,6 +23,8 @@ class Extra(StrEnum):
     THRESHOLDS = "thresholds"
     STATE_PROBABILITIES = "state_probabilities"
     TIMES = "times"
+    CURVE = "curve"
+    REDUCE = "reduce"
 
 
 @dataclass
@@ -33,6 +35,8 @@ class Solution:
     stations: dict[str, Measures] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     classes: dict[str, Measures] = field(default_factory=dict)
+    curve: list[CurvePoint] = field(default_factory=list)
+    equivalent_station: dict[str, Any] | None = None
     accuracy: Accuracy | None = None
     """Where this answer is less than the method declares."""
     two_moments_suffice: bool = False

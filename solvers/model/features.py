@@ -14,7 +14,13 @@ class Feature(StrEnum):
     GENERAL_ARRIVALS = "arrivals that are not Poisson"
     CORRELATED_ARRIVALS = "correlated arrivals"
     GENERAL_SERVICE = "service that is not exponential"
-    GENERAL_DELAY = "a delay station whose time is not exponential"
+    INSENSITIVE_SERVICE = (
+        "service that is not exponential at a delay, sharing or preemptive station"
+    )
+    OPEN = "customers who come from outside the network"
+    CLOSED = "a population that goes round the network"
+    SEVERAL_CLASSES = "several classes"
+    SERVICE_BY_CLASS = "service that differs by class at a station with a line"
     PATIENCE = "abandonment"
     GENERAL_PATIENCE = "patience that is not exponential"
     BALKING = "balking"

@@ -1,17 +1,18 @@
 """What a caller may ask of a model, whether it is solved or simulated."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from solvers.model.chain import BirthDeath, Chain
 from solvers.model.distributions import General
 from solvers.model.errors import pointer_to
-from solvers.model.fields import WHOLE, Schema, TimeOrZero, one_of
+from solvers.model.fields import WHOLE, Name, Schema, TimeOrZero, one_of, refuse
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.network import Network
 from solvers.model.queue import Queue
+from solvers.model.validation import echo, suggestion
 
 MOST_POINTS = 1000
 MOST_STATES = 1_000_000
@@ -79,6 +80,30 @@ class SolveRequest(ModelRequest):
     """A name from /v1/methods. `auto` is exact if that is affordable, else the most accurate."""
     times: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
     """Times after the start at which to give the state, under `transient`."""
+    curve: bool = False
+    """Also give a closed network's results at each population up to its own."""
+    curve_points: Annotated[int, Field(ge=2, le=10_000), WHOLE] = 200
+    """The most points on the `curve`. A larger population is thinned to so many."""
+    reduce: Annotated[list[Name], Field(min_length=1)] | None = None
+    """Stations of a closed network to replace by one flow-equivalent server (Norton's theorem)."""
+
+    @model_validator(mode="after")
+    def _check_network_options(self) -> Self:
+        if "curve_points" in self.model_fields_set and not self.curve:
+            refuse('This thins the curve. Add "curve": true, or leave it out.', "curve_points")
+        if not (self.curve or self.reduce):
+            return self
+        model = self.model
+        if not isinstance(model, Network) or all(c.is_open for c in model.resolved.classes):
+            field = "curve" if self.curve else "reduce"
+            refuse("This is for a network with a `population`. Leave it out.", field)
+        names = dict.fromkeys(station.name for station in model.stations)
+        for index, name in enumerate(self.reduce or ()):
+            if name not in names:
+                refuse(
+                    f"There is no station {echo(name)}. {suggestion(name, names)}", "reduce", index
+                )
+        return self
 
 
 def _general_times(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str | int, ...]]:

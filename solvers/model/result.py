@@ -1,6 +1,6 @@
 """The shape of an answer, the same whether it was solved or simulated."""
 
-from typing import Literal, NotRequired
+from typing import Any, Literal, NotRequired
 
 from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
@@ -85,9 +85,9 @@ class Values(TypedDict, total=False):
     stable: bool
     """False for a class whose line grows without end. It then has no times."""
     visits: float
-    """Mean visits to a station in one cycle."""
+    """Mean visits to a station by one customer, or in one cycle."""
     mean_residence_time: float
-    """Mean time at a station in one cycle, over all visits."""
+    """Mean time at a station of one customer or cycle, over all visits."""
     bottleneck: str
     """The station that limits the throughput."""
 
@@ -110,6 +110,8 @@ class Measures(Values, total=False):
     """What each measure is proven not to be below."""
     upper_bounds: Values
     """What each measure is proven not to be above."""
+    classes: "dict[str, Measures]"
+    """Of a station: the measures of each class that comes to it, by name."""
 
 
 @documented
@@ -139,6 +141,17 @@ class Run(TypedDict):
 
 
 @documented
+class CurvePoint(TypedDict):
+    """A closed network at a smaller population."""
+
+    population: int
+    """Of all its closed classes together."""
+    system: Measures
+    classes: NotRequired[dict[str, Measures]]
+    stations: NotRequired[dict[str, Measures]]
+
+
+@documented
 class Result(TypedDict):
     """An answer."""
 
@@ -150,6 +163,10 @@ class Result(TypedDict):
     """Measures of each class of customer, by name."""
     stations: NotRequired[dict[str, Measures]]
     """Measures of each station of a network, by name."""
+    curve: NotRequired[list[CurvePoint]]
+    """For the request's `curve`: the network at rising populations, ending with its own."""
+    equivalent_station: NotRequired[dict[str, Any]]
+    """For the request's `reduce`: one station, for a model, that stands for those named."""
     run: NotRequired[Run]
     """Of a simulation: how it was run."""
     warnings: list[str]

@@ -1,6 +1,7 @@
-"""From one class's throughput and waits to every measure of a closed network."""
+"""From each class's throughput and waits to every measure of a network."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,36 +24,78 @@ class Means:
     """What a method finds for a class. Arrays are by station index."""
 
     throughput: float
-    """Cycles per time unit."""
+    """Customers or cycles per time unit."""
     visits: Floats
     waits: Floats
     """The mean wait of one visit."""
+    services: Floats | None = None
+    """The mean time in service of one visit, where `load_factors` move it from the stated mean.
+    With n present, min(n, servers) are in service, whatever the discipline."""
 
 
-def closed_solution(network: ResolvedNetwork, means: Means) -> Solution:
-    """All that follows from the means by Little's law. A method may add measures to it."""
-    (customers,) = network.classes
-    service = np.where(customers.route.visited, customers.service_means, 0.0)
-    stations = {
-        node.name: _station(node, means.throughput, visits, mean_service, wait)
-        for node, visits, mean_service, wait in zip(
-            network.stations,
-            means.visits.tolist(),
-            service.tolist(),
-            means.waits.tolist(),
-            strict=True,
+def network_solution(network: ResolvedNetwork, *means: Means) -> Solution:
+    """All that follows by Little's law from the means of each class. A method may add to it."""
+    throughputs = np.array([found.throughput for found in means])
+    visits = np.array([found.visits for found in means])
+    waits = np.array([found.waits for found in means])
+    services = np.array(
+        [
+            customers.service_means if found.services is None else found.services
+            for customers, found in zip(network.classes, means, strict=True)
+        ]
+    )
+    # The stations as all the customers together see them.
+    flows = throughputs[:, None] * visits
+    shares = np.divide(flows, flows.sum(axis=0), out=np.zeros_like(flows), where=flows > 0)
+    together = flows.sum(axis=0) / throughputs.sum() if len(means) > 1 else visits[0]
+    rows = zip(
+        network.stations,
+        together.tolist(),
+        (shares * services).sum(axis=0).tolist(),
+        (shares * waits).sum(axis=0).tolist(),
+        strict=True,
+    )
+    total = float(throughputs.sum())
+    stations = {node.name: _station(node, total, *row) for node, *row in rows}
+    system = _end_to_end(total, list(stations.values()))
+    if bottleneck := _bottleneck(network, stations):
+        system["bottleneck"] = bottleneck
+    solution = Solution(system, stations, unvisited_warnings(network))
+    for customers, found, service in zip(network.classes, means, services, strict=True):
+        _add_class(solution, network, customers, found, service)
+    return solution
+
+
+def _add_class(
+    solution: Solution,
+    network: ResolvedNetwork,
+    customers: CustomerClass,
+    found: Means,
+    service: Floats,
+) -> None:
+    if customers.name is None:
+        _check_population(customers, solution.system)
+        return
+    if not customers.is_open and not customers.population:
+        solution.classes[customers.name] = Measures(
+            throughput=0.0, mean_in_system=0.0, mean_in_queue=0.0
         )
-    }
-    system = _system(means, stations)
-    _check_population(customers, system)
-    return Solution(system, stations, _unvisited_warnings(network))
+        return
+    own = []
+    for index in customers.service:
+        node = network.stations[index]
+        times = found.visits[index], service[index], found.waits[index]
+        own.append(_station(node, found.throughput, *map(float, times)))
+        solution.stations[node.name].setdefault("classes", {})[customers.name] = own[-1]
+    solution.classes[customers.name] = _end_to_end(found.throughput, own)
+    _check_population(customers, solution.classes[customers.name])
 
 
 def _station(node: Node, cycles: float, visits: float, service: float, wait: float) -> Measures:
     throughput, response = cycles * visits, wait + service
-    measures = (
-        Measures() if node.is_delay else Measures(utilization=throughput * service / node.servers)
-    )
+    measures = Measures()
+    if node.servers < math.inf:
+        measures["utilization"] = throughput * service / node.servers
     return measures | Measures(
         throughput=throughput,
         mean_in_system=throughput * response,
@@ -64,32 +107,40 @@ def _station(node: Node, cycles: float, visits: float, service: float, wait: flo
     )
 
 
-def _system(means: Means, stations: dict[str, Measures]) -> Measures:
-    each = stations.values()
-    system = Measures(
-        throughput=means.throughput,
-        mean_in_system=math.fsum(station["mean_in_system"] for station in each),
-        mean_in_queue=math.fsum(station["mean_in_queue"] for station in each),
-        mean_response_time=math.fsum(station["mean_residence_time"] for station in each),
-        mean_wait=float(means.visits @ means.waits),
+def _end_to_end(throughput: float, stations: Sequence[Measures]) -> Measures:
+    return Measures(
+        throughput=throughput,
+        mean_in_system=math.fsum(station["mean_in_system"] for station in stations),
+        mean_in_queue=math.fsum(station["mean_in_queue"] for station in stations),
+        mean_response_time=math.fsum(station["mean_residence_time"] for station in stations),
+        mean_wait=math.fsum(station["visits"] * station["mean_wait"] for station in stations),
     )
-    busiest = max(station.get("utilization", 0.0) for station in each)
-    if busiest > 0:
-        system["bottleneck"] = next(
-            name
-            for name, station in stations.items()
-            if station.get("utilization", 0.0) >= busiest * (1 - TIE)
-        )
-    return system
 
 
-def _check_population(customers: CustomerClass, system: Measures) -> None:
-    found = system["mean_in_system"] + system["throughput"] * customers.think_time
-    if not math.isclose(found, customers.population, rel_tol=POPULATION_TOLERANCE):
+def _bottleneck(network: ResolvedNetwork, stations: dict[str, Measures]) -> str | None:
+    """The station that does the greatest share of the work that it could do under a long line."""
+    loads = {name: station.get("utilization", 0.0) for name, station in stations.items()}
+    for index, node in enumerate(network.stations):
+        if node.station.load_factors:
+            found = stations[node.name]
+            work = sum(
+                (found["classes"][c.name] if c.name else found)["throughput"]
+                * c.service[index].mean
+                for c in network.visitors(index)
+            )
+            loads[node.name] = work / node.station.top_speed
+    busiest = max(loads.values())
+    return next((name for name, load in loads.items() if 0 < load >= busiest * (1 - TIE)), None)
+
+
+def _check_population(customers: CustomerClass, measures: Measures) -> None:
+    found = measures["mean_in_system"] + measures["throughput"] * customers.think_time
+    conserved = math.isclose(found, customers.population, rel_tol=POPULATION_TOLERANCE)
+    if not customers.is_open and not conserved:
         checks.fail(f"it accounts for {found:.12g} of the {customers.population} customers")
 
 
-def _unvisited_warnings(network: ResolvedNetwork) -> list[str]:
+def unvisited_warnings(network: ResolvedNetwork) -> list[str]:
     unvisited = np.flatnonzero(~network.visited)
     if not unvisited.size:
         return []

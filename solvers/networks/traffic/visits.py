@@ -1,6 +1,7 @@
-"""Mean visits to each station in a cycle, and what it costs to find them."""
+"""Mean visits to each station, by a customer or in a cycle, and what it costs to find them."""
 
 import numpy as np
+from scipy.sparse import block_array, csr_array
 
 from solvers.chains.steady import steady_cost, steady_with_error
 from solvers.model.errors import NotConverged, TooLarge
@@ -14,15 +15,12 @@ TOLERANCE = 1e-6
 MOST_VISITS = 1e200
 
 
-def visits_per_cycle(customers: CustomerClass, progress: Progress) -> Floats:
+def mean_visits(customers: CustomerClass, progress: Progress) -> Floats:
     """Mean visits to every station, each to nearly full precision however rare it is."""
     route = customers.route
     if route.visits is not None:
         return route.visits
-    assert route.routing is not None
-    routing = route.routing
-    if not route.visited.all():
-        routing = routing[route.visited][:, route.visited]
+    routing = _circuit(customers)
     shares, error = steady_with_error(routing, progress)
     if error > TOLERANCE * shares.min():
         raise TooLarge(
@@ -31,22 +29,33 @@ def visits_per_cycle(customers: CustomerClass, progress: Progress) -> Floats:
             pointer="/model/stations",
         )
     visits = np.zeros(len(route.visited))
-    visits[route.visited] = shares
+    visits[route.visited] = shares[:-1] if customers.is_open else shares
     with np.errstate(all="ignore"):
-        visits /= visits[route.reference]
+        visits /= shares[-1] if customers.is_open else visits[route.reference]
     if not visits.max() <= MOST_VISITS:
         raise NotConverged(
-            f"Under this routing a cycle has more than {MOST_VISITS:g} visits, which is past "
-            "double precision. Name one of the busiest stations as `reference`, or raise the "
-            "smallest probabilities.",
+            f"Under this routing a customer or a cycle has more than {MOST_VISITS:g} visits, "
+            "which is past double precision. Raise the smallest probabilities or, if the class is "
+            "closed, name one of the busiest stations as `reference`.",
             pointer=customers.origin.pointer("reference"),
         )
     return visits
 
 
 def visits_cost(customers: CustomerClass) -> float:
-    """Estimated seconds for `visits_per_cycle`."""
-    routing = customers.route.routing
-    if customers.route.visits is not None or routing is None:
-        return 0.0
-    return steady_cost(routing)
+    """Estimated seconds for `mean_visits`."""
+    return 0.0 if customers.route.visits is not None else steady_cost(_circuit(customers))
+
+
+def _circuit(customers: CustomerClass) -> csr_array:
+    """The routing among the visited stations. An open class's passes through the outside, last."""
+    route = customers.route
+    routing = route.routing
+    assert routing is not None
+    if not route.visited.all():
+        routing = routing[route.visited][:, route.visited]
+    if route.exits is None:
+        return routing
+    leaving = csr_array(route.exits[route.visited, None])
+    entering = csr_array(customers.entry_rates[None, route.visited] / customers.arrival_rate)
+    return block_array([[routing, leaving], [entering, None]], format="csr")

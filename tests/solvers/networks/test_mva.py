@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from solvers import operations
 from solvers.model.errors import NotConverged
 from solvers.model.network import Network
-from solvers.networks.solution import Means, closed_solution
+from solvers.networks.solution import Means, network_solution
 from solvers.work import run_whole
 from tests.solvers.networks.closed import by_chain, by_convolution, network, ring, routed, station
 from tests.support import close, refusal, solve
@@ -162,4 +162,4 @@ def test_tied_bottlenecks_under_a_vast_population_come_with_a_warning():
 def test_means_that_lose_customers_are_withheld():
     resolved = Network.model_validate(ring(2, [1, 1])).resolved
     with pytest.raises(NotConverged, match=r"1\.5 of the 2 customers"):
-        closed_solution(resolved, Means(throughput=0.5, visits=np.ones(2), waits=np.full(2, 0.5)))
+        network_solution(resolved, Means(throughput=0.5, visits=np.ones(2), waits=np.full(2, 0.5)))

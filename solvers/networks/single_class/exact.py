@@ -11,10 +11,10 @@ from solvers.model.fields import Floats
 from solvers.model.network import CustomerClass, Network, ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.model.request import SolveRequest
-from solvers.networks.mva import recursion
-from solvers.networks.mva.recursion import WHOLE, WITHOUT_BOTTLENECK
-from solvers.networks.solution import Means, closed_solution
-from solvers.networks.traffic.visits import visits_cost, visits_per_cycle
+from solvers.networks.single_class import recursion
+from solvers.networks.single_class.recursion import WHOLE, WITHOUT_BOTTLENECK
+from solvers.networks.solution import Means, network_solution
+from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.work import Progress
 
 SLICE_SECONDS = 0.1
@@ -47,7 +47,7 @@ def _solve(model: Network, request: SolveRequest, progress: Progress) -> Solutio
     network = model.resolved
     (customers,) = network.classes
     routed = visits_cost(customers) / _cost(model, request)
-    visits = visits_per_cycle(customers, lambda share: progress(routed * share))
+    visits = mean_visits(customers, lambda share: progress(routed * share))
     service = customers.service_means
     load = Load(visits * service, np.isinf(network.servers), customers.think_time)
 
@@ -60,7 +60,7 @@ def _solve(model: Network, request: SolveRequest, progress: Progress) -> Solutio
     recursion.add_customers(state, load.think_time, population - 1, population)
 
     means = Means(throughput=state.throughputs[WHOLE], visits=visits, waits=service * found)
-    solution = closed_solution(network, means)
+    solution = network_solution(network, means)
     solution.system["prob_empty"] = state.prob_empty[WHOLE]
     _add_chances(solution, found_busy, _prob_empty(load, state))
     solution.warnings += _rivalry_warnings(found)
@@ -145,7 +145,7 @@ MVA = Method(
     gives="means, visits, residence times, the chances of waiting and of being empty, the "
     "bottleneck",
     literature="Reiser and Lavenberg (1980)",
-    covers=frozenset({Feature.INFINITE_SERVERS, Feature.GENERAL_DELAY}),
+    covers=frozenset({Feature.INFINITE_SERVERS, Feature.INSENSITIVE_SERVICE, Feature.CLOSED}),
     solve=_solve,
     cost=_cost,
     compiled=True,

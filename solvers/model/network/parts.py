@@ -1,0 +1,84 @@
+"""The stations and classes of a network, as callers write them."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from solvers.model.distributions import AnyArrivals, AnyDistribution
+from solvers.model.fields import (
+    LARGEST,
+    SMALLEST,
+    Count,
+    CountOrZero,
+    Name,
+    Probability,
+    Schema,
+    TimeOrZero,
+    refuse,
+)
+from solvers.model.station import Station
+
+
+def _zero_or_in_range(visits: float) -> float:
+    if 0 < visits < SMALLEST:
+        refuse(f"Must be 0 or at least {SMALLEST:g}, not {visits:g}.")
+    return visits
+
+
+Visits = Annotated[float, Field(ge=0, le=LARGEST), AfterValidator(_zero_or_in_range)]
+
+
+class NetworkStation(Station):
+    """A station of a network."""
+
+    name: Name
+    """What routing and the result call this station."""
+    service: AnyDistribution | None = None
+    """The service time, such as {"mean": 2}, of each class that has none of its own here."""
+    arrivals: AnyArrivals | None = None
+    """The time between arrivals from outside."""
+    routing: dict[Name, Probability] | None = None
+    """Where a served customer goes next, such as {"disk": 0.6}. What is left of 1 leaves."""
+    visits: Visits | None = None
+    """Mean visits by one customer, or in one cycle, in place of `routing`."""
+
+    @property
+    def has_classes(self) -> bool:
+        # Only the network knows, and its `Node.order` says.
+        return True
+
+
+class Customers(Schema):
+    """What makes a class, or a network that lists none, closed."""
+
+    population: CountOrZero | None = None
+    """How many customers go round and never leave."""
+    think_time: TimeOrZero | None = None
+    """With a `population`: a mean delay once a cycle, outside the response time."""
+    reference: Name | None = None
+    """The station whose departures end a cycle. By default, the first listed that is visited."""
+
+
+class NetworkClass(Customers):
+    """A class of customer. Its maps, by station name, override the stations' own fields."""
+
+    name: Name
+    """What the result calls this class."""
+    priority: Count | None = None
+    """1 is served first, and equals share a line. By default, the place in the list."""
+    arrivals: dict[Name, AnyArrivals] | None = None
+    """The time between its arrivals from outside, which makes the class open."""
+    service: dict[Name, AnyDistribution] | None = None
+    """Its service times."""
+    routing: dict[Name, dict[Name, Probability]] | None = None
+    """Where it goes next."""
+    visits: dict[Name, Visits] | None = None
+    """Its mean visits, in place of `routing`."""
+    patience: dict[Name, AnyDistribution] | None = None
+    """How long it waits for service to start before it leaves the network."""
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if self.population is not None and self.arrivals:
+            refuse("A class has a `population` or `arrivals`, not both. Make two.", "arrivals")
+        return self

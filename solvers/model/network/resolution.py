@@ -1,0 +1,137 @@
+"""Works out each class in full, from its own fields and those of the stations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers.model.distributions import Distribution
+from solvers.model.fields import Floats, refuse
+from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
+from solvers.model.network.resolved import CustomerClass, Node, Origin, ResolvedNetwork
+from solvers.model.network.routes import StatedRoute, route_of
+from solvers.model.validation import echo, suggestion
+
+_MAPS = ("arrivals", "service", "routing", "visits", "patience")
+# A class that gives its way in one form drops what the stations say in the other.
+_RIVALS = {"routing": "visits", "visits": "routing"}
+
+
+def resolve(
+    stations: Sequence[NetworkStation], classes: Sequence[NetworkClass] | None, shared: Customers
+) -> ResolvedNetwork:
+    """`shared` holds the network's own population, think time and reference."""
+    names = [station.name for station in stations]
+    entries: Sequence[Customers] = classes or [shared]
+    resolved = tuple(
+        _customer_class(entry, shared, stations, _origin(entry, index, names))
+        for index, entry in enumerate(entries)
+    )
+    nodes = tuple(_node(index, station, resolved) for index, station in enumerate(stations))
+    return ResolvedNetwork(nodes, resolved)
+
+
+def _origin(entry: Customers, index: int, names: Sequence[str]) -> Origin:
+    if not isinstance(entry, NetworkClass):
+        return Origin(names=names)
+    maps = {field: given for field in _MAPS if (given := getattr(entry, field))}
+    known = set(names)
+    for field, given in maps.items():
+        for name in given:
+            if name not in known:
+                detail = f"There is no station {echo(name)}. {suggestion(name, names)}"
+                refuse(detail, "classes", index, field, name)
+    return Origin(index, maps, names)
+
+
+def _by_station(field: str, stations: Sequence[NetworkStation], origin: Origin) -> list[Any]:
+    own = origin.maps.get(field, {})
+    if _RIVALS.get(field) in origin.maps:
+        return [own.get(station.name) for station in stations]
+    return [own.get(station.name, getattr(station, field)) for station in stations]
+
+
+def _given(field: str, stations: Sequence[NetworkStation], origin: Origin) -> dict[int, Any]:
+    values = _by_station(field, stations, origin)
+    return {index: value for index, value in enumerate(values) if value is not None}
+
+
+def _customer_class(
+    entry: Customers, shared: Customers, stations: Sequence[NetworkStation], origin: Origin
+) -> CustomerClass:
+    listed = entry if isinstance(entry, NetworkClass) else None
+    is_open = entry.population is None
+    arrivals = _given("arrivals", stations, origin) if is_open else {}
+    service = _given("service", stations, origin)
+    entry_rates = _entry_rates(arrivals, stations)
+    stated = StatedRoute(
+        names=origin.names,
+        routing=_by_station("routing", stations, origin),
+        visits=_by_station("visits", stations, origin),
+        served=np.isin(np.arange(len(stations)), list(service)),
+        entry_rates=entry_rates if is_open else None,
+        reference=None if is_open else entry.reference or shared.reference,
+        origin=origin,
+        class_name=listed.name if listed else None,
+    )
+    if is_open:
+        _check_open(entry, stated, arrivals)
+    route = route_of(stated)
+    # With one class, a station that lacks a service time is a slip even where no one comes.
+    for station in np.flatnonzero((route.visited | (listed is None)) & ~stated.served).tolist():
+        stated.refuse(f"Give station {stated.name(station)} a `service` time.", "service", station)
+    patience = _given("patience", stations, origin)
+    think_time = shared.think_time if entry.think_time is None else entry.think_time
+    return CustomerClass(
+        name=stated.class_name,
+        is_open=is_open,
+        population=entry.population or 0,
+        think_time=0.0 if is_open else think_time or 0.0,
+        priority=(listed and listed.priority) or (origin.index or 0) + 1,
+        arrivals=arrivals,
+        entry_rates=entry_rates,
+        service={index: time for index, time in service.items() if route.visited[index]},
+        patience={index: time for index, time in patience.items() if route.visited[index]},
+        route=route,
+        origin=origin,
+    )
+
+
+def _entry_rates(arrivals: dict[int, Distribution], stations: Sequence[NetworkStation]) -> Floats:
+    rates = np.zeros(len(stations))
+    for index, time in arrivals.items():
+        batch = stations[index].batch
+        rates[index] = time.rate * (batch.size.mean if batch else 1)
+    return rates
+
+
+def _check_open(entry: Customers, stated: StatedRoute, arrivals: dict[int, Distribution]) -> None:
+    if not arrivals:
+        stated.refuse(
+            "There are no customers. Give a `population` that goes round, or `arrivals` at a "
+            "station.",
+            "population",
+        )
+    for field in ("think_time", "reference"):
+        if getattr(entry, field):
+            stated.refuse(
+                f"`{field}` belongs to the cycle of a `population`, and these customers come from "
+                "outside. Leave it out.",
+                field,
+            )
+
+
+def _node(index: int, station: NetworkStation, classes: Sequence[CustomerClass]) -> Node:
+    order = station.order
+    if (
+        order.startswith("priority")
+        and len({c.priority for c in classes if index in c.service}) < 2
+    ):
+        order = "fcfs"
+    return Node(
+        name=station.name,
+        servers=station.server_count,
+        order=order,
+        station=station,
+        pointer=f"/model/stations/{index}",
+    )

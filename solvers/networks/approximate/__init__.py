@@ -1,0 +1,7 @@
+"""Approximate mean value analysis, and bounds."""
+
+from typing import Any
+
+from solvers.method import Method
+
+METHODS: tuple[Method[Any], ...] = ()

@@ -1,1 +1,0 @@
-"""Mean value analysis of closed networks."""
