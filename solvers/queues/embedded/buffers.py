@@ -9,6 +9,9 @@ from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
 from solvers.queues.general.lossy import lossy_means
 
+# Weights are scaled down when one would pass this.
+CEILING = 1e20
+
 _MOST_STATES = 2_000_000
 
 
@@ -32,7 +35,36 @@ def buffer_measures(queue: Queue, request: SolveRequest, found: Floats, shares: 
         mean_wait=waiting / (queue.arrivals.rate * admitted),
         prob_wait=float(found[servers:-1].sum()) / admitted,
     )
-    measures["prob_empty"] = float(shares[0])
+    return measures | _states(request, shares)
+
+
+def one_server_measures(
+    request: SolveRequest,
+    shares: Floats,
+    *,
+    throughput: float,
+    mean_service: float,
+    waiting: float,
+    prob_wait: float,
+    prob_loss: float,
+) -> Measures:
+    """From the shares of time in each state and the mean number waiting, by Little's law."""
+    utilization = throughput * mean_service
+    measures = Measures(
+        utilization=utilization,
+        throughput=throughput,
+        mean_in_system=waiting + utilization,
+        mean_in_queue=waiting,
+        mean_response_time=waiting / throughput + mean_service,
+        mean_wait=waiting / throughput,
+        prob_wait=prob_wait,
+        prob_loss=prob_loss,
+    )
+    return measures | _states(request, shares)
+
+
+def _states(request: SolveRequest, shares: Floats) -> Measures:
+    measures = Measures(prob_empty=float(shares[0]))
     if count := request.state_probabilities:
         measures["state_probabilities"] = np.append(shares, np.zeros(count))[:count].tolist()
     return measures

@@ -1,0 +1,45 @@
+"""What happens between a departure that empties a buffer and the next start of service."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.distributions import Distribution
+from solvers.model.fields import Floats
+from solvers.model.queue import Queue
+from solvers.queues.embedded.counts import counts
+from solvers.work import Progress
+
+
+class Opening(NamedTuple):
+    found: Floats
+    """The mean number of arrivals who find 0, 1, ... present in that time, up to the capacity."""
+    prob_wait: float
+    """That the first of them cannot start at once."""
+
+    @property
+    def starts(self) -> Floats:
+        """The chances that service starts with 1, 2, ... present, up to the last that has any."""
+        passed = np.trim_zeros(self.found[:-1], "b")
+        return np.maximum(-np.diff(passed, append=0.0), 0)
+
+
+def opening(queue: Queue, capacity: int, progress: Progress) -> Opening:
+    vacation, rate = queue.vacation, queue.arrivals.rate
+    if vacation is None or vacation.duration is None:
+        needed = vacation.customers if vacation and vacation.customers else 1
+        return Opening((np.arange(capacity + 1) < needed).astype(float), float(needed > 1))
+    if vacation.policy == "setup":
+        found = _found_during(vacation.duration, rate, capacity - 1, progress)
+        return Opening(np.append(1.0, found), float(vacation.duration.survival(0.0)))
+    found = _found_during(vacation.duration, rate, capacity, progress)
+    if vacation.policy == "multiple":
+        return Opening(found / found[0], 1.0)
+    return Opening(np.append(1.0, found[1:]), float(found[0]))
+
+
+def _found_during(time: Distribution, rate: float, room: int, progress: Progress) -> Floats:
+    arrivals, found = counts(time, rate, room, progress), np.zeros(room + 1)
+    found[: len(arrivals.more_than)] = arrivals.more_than
+    found[room] = arrivals.excess[-1]
+    return found
