@@ -17,6 +17,7 @@ from solvers.model.fields import (
     refuse,
 )
 from solvers.model.station import Station
+from solvers.model.validation import echo
 
 
 def _zero_or_in_range(visits: float) -> float:
@@ -80,5 +81,9 @@ class NetworkClass(Customers):
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         if self.population is not None and self.arrivals:
-            refuse("A class has a `population` or `arrivals`, not both. Make two.", "arrivals")
+            refuse(
+                f"Class {echo(self.name)} may have a `population` or `arrivals`, not both. "
+                "Make it two classes.",
+                "arrivals",
+            )
         return self

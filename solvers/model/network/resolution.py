@@ -39,7 +39,10 @@ def _origin(entry: Customers, index: int, names: Sequence[str]) -> Origin:
     for field, given in maps.items():
         for name in given:
             if name not in known:
-                detail = f"There is no station {echo(name)}. {suggestion(name, names)}"
+                detail = (
+                    f"Class {echo(entry.name)}: There is no station {echo(name)}. "
+                    f"{suggestion(name, names)}"
+                )
                 refuse(detail, "classes", index, field, name)
     return Origin(index, maps, names)
 

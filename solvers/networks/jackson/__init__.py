@@ -3,5 +3,6 @@
 from typing import Any
 
 from solvers.method import Method
+from solvers.networks.jackson.method import JACKSON
 
-METHODS: tuple[Method[Any], ...] = ()
+METHODS: tuple[Method[Any], ...] = (JACKSON,)

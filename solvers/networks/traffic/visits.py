@@ -7,12 +7,17 @@ from solvers.chains.steady import steady_cost, steady_with_error
 from solvers.model.errors import NotConverged, TooLarge
 from solvers.model.fields import Floats
 from solvers.model.network import CustomerClass
+from solvers.networks.traffic.draining import drain, draining_cost, half_life
 from solvers.work import Progress
 
 # The relative error that iteration may leave in the rarest station's visits.
 TOLERANCE = 1e-6
 # With this many visits, residence times still fit in a double.
 MOST_VISITS = 1e200
+# Among fewer stations, elimination is quick however it fills in.
+FEWEST_DRAINED = 500
+# Draining needs no memory beyond the routing, so it is taken even if this many times slower.
+DRAINING_ALLOWANCE = 5
 
 
 def mean_visits(customers: CustomerClass, progress: Progress) -> Floats:
@@ -21,6 +26,11 @@ def mean_visits(customers: CustomerClass, progress: Progress) -> Floats:
     if route.visits is not None:
         return route.visits
     routing = _circuit(customers)
+    visits = np.zeros(len(route.visited))
+    if steps := _draining_steps(customers, routing):
+        entries = customers.entry_rates[route.visited] / customers.arrival_rate
+        visits[route.visited] = drain(routing[:-1, :-1], entries, steps, progress)
+        return visits
     shares, error = steady_with_error(routing, progress)
     if error > TOLERANCE * shares.min():
         raise TooLarge(
@@ -28,7 +38,6 @@ def mean_visits(customers: CustomerClass, progress: Progress) -> Floats:
             "to the rarest. Give `visits` in place of `routing`.",
             pointer="/model/stations",
         )
-    visits = np.zeros(len(route.visited))
     visits[route.visited] = shares[:-1] if customers.is_open else shares
     with np.errstate(all="ignore"):
         visits /= shares[-1] if customers.is_open else visits[route.reference]
@@ -44,7 +53,21 @@ def mean_visits(customers: CustomerClass, progress: Progress) -> Floats:
 
 def visits_cost(customers: CustomerClass) -> float:
     """Estimated seconds for `mean_visits`."""
-    return 0.0 if customers.route.visits is not None else steady_cost(_circuit(customers))
+    if customers.route.visits is not None:
+        return 0.0
+    routing = _circuit(customers)
+    steps = _draining_steps(customers, routing)
+    return draining_cost(routing, steps) if steps else steady_cost(routing)
+
+
+def _draining_steps(customers: CustomerClass, circuit: csr_array) -> int | None:
+    """The half life of an open class, if draining suits its routing better than elimination."""
+    if not customers.is_open or circuit.shape[0] < FEWEST_DRAINED:
+        return None
+    steps = half_life(circuit[:-1, :-1])
+    if steps and draining_cost(circuit, steps) < DRAINING_ALLOWANCE * steady_cost(circuit):
+        return steps
+    return None
 
 
 def _circuit(customers: CustomerClass) -> csr_array:
