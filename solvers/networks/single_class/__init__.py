@@ -1,8 +1,83 @@
 """Exact methods for a closed network of one class."""
 
+import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from solvers.method import Method
-from solvers.networks.single_class.exact import MVA
+from solvers.method import Extra, Method, Solution
+from solvers.model.features import Feature
+from solvers.model.network import Network
+from solvers.model.request import SolveRequest
+from solvers.model.validation import echo
+from solvers.networks.single_class import costs, fixed_rate, general
+from solvers.networks.single_class.convolution import Constants
+from solvers.networks.single_class.marginal_recursion import CycleTimes
+from solvers.work import Progress
 
-METHODS: tuple[Method[Any], ...] = (MVA,)
+
+def _objection(model: Network) -> str | None:
+    network = model.resolved
+    for index, service in network.classes[0].service.items():
+        node = network.stations[index]
+        preempts_several = node.order == "lcfs_preemptive" and 1 < node.servers < math.inf
+        if preempts_several and not service.is_exponential:
+            return (
+                f"it needs exponential service at station {echo(node.name)}, which has several "
+                "servers in preemptive last-come first-served order"
+            )
+    return None
+
+
+def _solve_by_mva(model: Network, request: SolveRequest, progress: Progress) -> Solution:
+    if fixed_rate.suffices(model, request):
+        return fixed_rate.solve(model, request, progress)
+    return general.solve(CycleTimes, model, request, progress)
+
+
+def _mva_cost(model: Network, request: SolveRequest) -> float:
+    if fixed_rate.suffices(model, request):
+        return fixed_rate.cost(model, request)
+    return costs.cost(CycleTimes, model, request)
+
+
+MVA = Method(
+    name="mva",
+    accuracy="exact",
+    kind=Network,
+    needs="a closed product-form network of one class",
+    gives="means, visits, residence times, the chances of waiting and of being empty, the "
+    "bottleneck, the curve, each station's state probabilities, percentiles and tails at "
+    "first-come first-served stations, an equivalent station",
+    literature="Reiser and Lavenberg (1980); Reiser (1981)",
+    covers=frozenset(
+        {
+            Feature.CLOSED,
+            Feature.SEVERAL_SERVERS,
+            Feature.INFINITE_SERVERS,
+            Feature.LOAD_FACTORS,
+            Feature.INSENSITIVE_SERVICE,
+            Feature.LCFS,
+            Feature.LCFS_PREEMPTIVE,
+            Feature.RANDOM,
+            Feature.PROCESSOR_SHARING,
+        }
+    ),
+    objection=_objection,
+    extras=frozenset(
+        {Extra.CURVE, Extra.REDUCE, Extra.STATE_PROBABILITIES, Extra.PERCENTILES, Extra.THRESHOLDS}
+    ),
+    solve=_solve_by_mva,
+    cost=_mva_cost,
+    compiled=True,
+)
+
+CONVOLUTION = replace(
+    MVA,
+    name="convolution",
+    literature="Buzen (1973)",
+    solve=partial(general.solve, Constants),
+    cost=partial(costs.cost, Constants),
+)
+
+METHODS: tuple[Method[Any], ...] = (MVA, CONVOLUTION)

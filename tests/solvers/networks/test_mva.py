@@ -139,9 +139,7 @@ def test_only_the_mean_matters_at_a_delay_station():
     assert solve(model) == exponential
 
 
-@pytest.mark.parametrize(
-    ("field", "value"), [("service", {"mean": 1, "scv": 2}), ("servers", 2), ("capacity", 2)]
-)
+@pytest.mark.parametrize(("field", "value"), [("service", {"mean": 1, "scv": 2}), ("capacity", 2)])
 def test_refuses_what_it_cannot_honour(field, value):
     model = ring(6, [1, 4])
     model["stations"][1][field] = value

@@ -1,23 +1,25 @@
 """Exact mean value analysis of one closed class on single servers and delay stations."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.method import Method, Solution
-from solvers.model.features import Feature
+from solvers.method import Solution
 from solvers.model.fields import Floats
-from solvers.model.network import CustomerClass, Network, ResolvedNetwork
+from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.model.request import SolveRequest
+from solvers.networks.curve import curve_cost, curve_point, curve_populations, with_populations
 from solvers.networks.single_class import recursion
 from solvers.networks.single_class.recursion import WHOLE, WITHOUT_BOTTLENECK
+from solvers.networks.single_class.subnetwork import SLICE_SECONDS, Meter
 from solvers.networks.solution import Means, network_solution
 from solvers.networks.traffic.visits import mean_visits, visits_cost
+from solvers.queues.percentiles import wants_delays
 from solvers.work import Progress
 
-SLICE_SECONDS = 0.1
 # Each delay station's `prob_empty` takes a recursion of its own, so with more it is left out.
 MOST_DELAYS = 6
 # Two queues this long share their customers by the last digits of their demands.
@@ -43,26 +45,50 @@ class Load(NamedTuple):
         return stations if len(stations) <= MOST_DELAYS else []
 
 
-def _solve(model: Network, request: SolveRequest, progress: Progress) -> Solution:
+def suffices(model: Network, request: SolveRequest) -> bool:
+    """Whether this recursion takes the model, and gives all that is asked."""
+    network = model.resolved
+    nodes = (network.stations[index] for index in network.classes[0].service)
+    beyond_means = request.state_probabilities or request.reduce or wants_delays(request)
+    return not beyond_means and all(node.is_fixed_rate or node.is_delay for node in nodes)
+
+
+def solve(model: Network, request: SolveRequest, progress: Progress) -> Solution:
     network = model.resolved
     (customers,) = network.classes
-    routed = visits_cost(customers) / _cost(model, request)
-    visits = mean_visits(customers, lambda share: progress(routed * share))
-    service = customers.service_means
-    load = Load(visits * service, np.isinf(network.servers), customers.think_time)
+    meter = Meter(cost(model, request), progress)
+    visits = mean_visits(customers, meter.stage(visits_cost(customers)))
+    load = Load(visits * customers.service_means, np.isinf(network.servers), customers.think_time)
+    state, present, curve = _empty_networks(load), 0, []
+    advance = meter.stage(cost(model, request) - visits_cost(customers))
+    for (population,) in curve_populations(network, request) or [(customers.population,)]:
+        for wanted in _stops(state, present, population - 1):
+            recursion.add_customers(state, load.think_time, present, wanted)
+            present = wanted
+            advance(present / customers.population)
+        solution = _add_last(with_populations(network, [population]), visits, load, state)
+        present = population
+        curve.append(curve_point([population], solution))
+    solution.curve = curve if request.curve else []
+    return solution
 
-    state = _empty_networks(load)
-    _fill_but_one(state, customers, lambda share: progress(routed + (1 - routed) * share))
+
+def _add_last(
+    network: ResolvedNetwork, visits: Floats, load: Load, state: recursion.Recursion
+) -> Solution:
+    """Take networks that lack one customer to their population."""
+    (customers,) = network.classes
     # An arriving customer finds the network as it would be without that customer.
     found = state.throughputs[WHOLE] * state.residences[WHOLE, : len(visits)]
-    found_busy = state.throughputs[WHOLE] * load.queueing
-    population = customers.population
-    recursion.add_customers(state, load.think_time, population - 1, population)
+    starts_at_once = [node.is_symmetric for node in network.stations]
+    prob_wait = np.where(starts_at_once, 0.0, state.throughputs[WHOLE] * load.queueing)
+    recursion.add_customers(state, load.think_time, customers.population - 1, customers.population)
 
-    means = Means(throughput=state.throughputs[WHOLE], visits=visits, waits=service * found)
+    waits = customers.service_means * found
+    means = Means(throughput=state.throughputs[WHOLE], visits=visits, waits=waits)
     solution = network_solution(network, means)
     solution.system["prob_empty"] = state.prob_empty[WHOLE]
-    _add_chances(solution, found_busy, _prob_empty(load, state))
+    _add_chances(solution, prob_wait, _prob_empty(load, state))
     solution.warnings += _rivalry_warnings(found)
     solution.two_moments_suffice = True
     return solution
@@ -77,14 +103,11 @@ def _empty_networks(load: Load) -> recursion.Recursion:
     return recursion.start(demands, load.think_time + np.array(totals))
 
 
-def _fill_but_one(state: recursion.Recursion, customers: CustomerClass, progress: Progress) -> None:
+def _stops(state: recursion.Recursion, present: int, last: int) -> Iterator[int]:
+    """The populations at which slices of the work end."""
     rows, stations = state.demands.shape
     step = math.ceil(SLICE_SECONDS / (rows * _step_seconds(stations)))
-    last = customers.population - 1
-    for present in range(0, last, step):
-        wanted = min(present + step, last)
-        recursion.add_customers(state, customers.think_time, present, wanted)
-        progress(wanted / customers.population)
+    return (min(start + step, last) for start in range(present, last, step))
 
 
 def _prob_empty(load: Load, state: recursion.Recursion) -> Floats:
@@ -130,23 +153,8 @@ def _recursion_cost(network: ResolvedNetwork, population: int) -> float:
     return population * math.sqrt(rows) * _step_seconds(len(network.stations))
 
 
-def _cost(model: Network, request: SolveRequest) -> float:
+def cost(model: Network, request: SolveRequest) -> float:
     network = model.resolved
     (customers,) = network.classes
-    measures = 3e-4 + 2e-5 * len(network.stations)
+    measures = 3e-4 + 2e-5 * len(network.stations) + curve_cost(network, request)
     return visits_cost(customers) + _recursion_cost(network, customers.population) + measures
-
-
-MVA = Method(
-    name="mva",
-    accuracy="exact",
-    kind=Network,
-    needs="a closed network of single exponential servers and delay stations",
-    gives="means, visits, residence times, the chances of waiting and of being empty, the "
-    "bottleneck",
-    literature="Reiser and Lavenberg (1980)",
-    covers=frozenset({Feature.INFINITE_SERVERS, Feature.INSENSITIVE_SERVICE, Feature.CLOSED}),
-    solve=_solve,
-    cost=_cost,
-    compiled=True,
-)
