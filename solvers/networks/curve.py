@@ -14,8 +14,8 @@ Populations = tuple[int, ...]
 
 # A set of measures is that of a station, a class, or a class at a station: about 300 bytes.
 MOST_SETS = 200_000
-SET_SECONDS = 1.5e-5
-POINT_SECONDS = 8e-5
+SET_SECONDS = 2e-5
+POINT_SECONDS = 2e-4
 
 
 def curve_populations(network: ResolvedNetwork, request: SolveRequest) -> list[Populations]:

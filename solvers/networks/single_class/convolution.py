@@ -33,7 +33,7 @@ class Constants(Subnetwork):
 
     values: Scaled
 
-    STEP_SECONDS = 1.5e-8
+    STEP_SECONDS = 3.5e-8
     STATE_SECONDS = 1e-9
 
     @classmethod

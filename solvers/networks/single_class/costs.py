@@ -44,7 +44,7 @@ def cost(form: type[Subnetwork], model: Network, request: SolveRequest) -> float
         + POOL_SECONDS * population * (1 + pooled * (1 + points))
         + _distributions_cost(network, request, states)
         + curve_cost(network, request)
-        + 4e-4
+        + 8e-4
         + 4e-5 * len(network.stations)
     )
 

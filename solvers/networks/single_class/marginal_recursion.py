@@ -31,7 +31,7 @@ from solvers.work import unwatched
 class CycleTimes(Subnetwork):
     times: Floats
 
-    STEP_SECONDS = 2.5e-8
+    STEP_SECONDS = 4e-8
     STATE_SECONDS = 1.5e-9
 
     @classmethod
