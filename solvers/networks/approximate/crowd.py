@@ -20,6 +20,8 @@ from solvers.networks.approximate.dual import STEP, Duals, larger, smaller
 UNLIMITED = 1e18
 # Neighbouring feeding rates in the table differ by this share of their logarithm.
 SPACING = 0.08
+# A load so many standard deviations short of the servers makes for waits below 1e-30 services.
+DEVIATIONS = 12
 _LEAST_LOG = -600.0
 _CELLS = 200_000
 
@@ -32,10 +34,13 @@ class Met(NamedTuple):
     all_busy: Duals
 
 
-def levels(node: Node, most: float) -> int:
-    """The number of counts, from 0, that are summed one by one. The rest are geometric."""
+def levels(node: Node, most: float) -> range:
+    """The counts that are summed one by one. From the last on, the chances are geometric."""
     servers = node.servers if node.servers < math.inf else 1
-    return int(min(max(servers, len(node.station.load_factors or ())), most))
+    last = int(min(max(servers, len(node.station.load_factors or ())), most))
+    if node.station.load_factors:
+        return range(last + 1)
+    return range(max(last - int(2 * DEVIATIONS * math.sqrt(last)), 0), last + 1)
 
 
 class Crowd:
@@ -44,9 +49,12 @@ class Crowd:
     def __init__(self, node: Node, most: float) -> None:
         self._servers, self._most = node.servers, most
         self._has_factors = bool(node.station.load_factors)
-        speeds = node.speeds(levels(node, most) + 1)
+        self._counts = counts = levels(node, most)
+        speeds = node.speeds(counts.stop)[counts.start :]
         reach = math.asinh((most + 1) * (40 + np.ptp(np.log(speeds))))
         tilts = np.sinh(np.arange(-reach, reach, SPACING)) / (most + 1)
+        if counts.start:
+            tilts = tilts[tilts > math.log1p(-DEVIATIONS / math.sqrt(node.servers))]
         batches = np.array_split(tilts, min(len(tilts), 1 + len(tilts) * len(speeds) // _CELLS))
         found, *columns = np.hstack([self._tabulate(speeds, batch) for batch in batches])
         inside = (found > 0) & (found < most * (1 - 1e-10))
@@ -76,9 +84,8 @@ class Crowd:
 
     def _tabulate(self, speeds: Floats, tilts: Floats) -> Floats:
         """A column for each tilt: the logarithm of the feeding rate over the last speed."""
-        last = len(speeds) - 1
-        length = self._most - last + 1
-        logs = np.outer(tilts, np.arange(last + 1))
+        length = self._most - self._counts[-1] + 1
+        logs = np.outer(tilts, np.arange(len(speeds)))
         logs[:, 1:] += np.cumsum(np.log(speeds[-1] / speeds[:-1]))
         # The last column stands for all the counts from there on.
         size = np.abs(tilts)
@@ -86,7 +93,7 @@ class Crowd:
         logs[:, -1] += (length - 1) * np.maximum(tilts, 0)
         chances = np.exp(logs - logs.max(axis=1, keepdims=True))
         chances /= chances.sum(axis=1, keepdims=True)
-        counts = np.tile(np.arange(last + 1.0), (len(tilts), 1))
+        counts = np.tile(np.array(self._counts, dtype=float), (len(tilts), 1))
         counts[:, -1] += np.maximum(length * _centre(length * tilts) - _centre(tilts), 0)
 
         def mean(values: Floats) -> Floats:

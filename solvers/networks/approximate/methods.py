@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from solvers.method import Extra, Method, Solution
-from solvers.model.errors import TooLarge
+from solvers.model.errors import NotConverged, TooLarge
 from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
@@ -17,7 +17,7 @@ from solvers.networks.approximate.crowd import UNLIMITED, levels
 from solvers.networks.approximate.estimates import MOST_REFINED, ROUNDS, estimate
 from solvers.networks.approximate.workload import Workload, breaks_product_form
 from solvers.networks.curve import curve_cost, curve_point, curve_populations, with_populations
-from solvers.networks.solution import network_solution
+from solvers.networks.solution import Means, network_solution
 from solvers.work import Progress
 
 # Stations times classes squared: each takes about 400 bytes while the slopes are found.
@@ -25,6 +25,9 @@ MOST_CELLS = 2_000_000
 MOST_LEVELS = 1_000_000
 # Two queues this long share their customers by digits that the iteration does not resolve.
 LONGEST_RIVAL = 1e10
+# Shares of a station that higher priorities take.
+CROWDED = 0.9
+STARVED = 1 - 1e-9
 
 
 def _solve(rounds: int, model: Network, request: SolveRequest, progress: Progress) -> Solution:
@@ -36,13 +39,36 @@ def _solve(rounds: int, model: Network, request: SolveRequest, progress: Progres
     for done, populations in enumerate(points or [own]):
         tick = partial(progress, done / max(len(points), 1))
         means = estimate(load, np.array(populations, dtype=float), rounds, tick)
+        crowding = _crowding_warnings(load, means)
         solutions.append(network_solution(with_populations(network, populations), *means))
     return replace(
         solutions[-1],
         curve=list(map(curve_point, points, solutions)),
-        warnings=[*solutions[-1].warnings, *_warnings(load, solutions[-1], rounds)],
+        warnings=[*solutions[-1].warnings, *_warnings(load, solutions[-1], rounds), *crowding],
         two_moments_suffice=True,
     )
+
+
+def _crowding_warnings(load: Workload, means: list[Means]) -> list[str]:
+    """For the class that higher priorities leave least room. Refuses if they leave it none."""
+    flows = np.array([found.throughput * found.visits for found in means])
+    above = load.priorities[:, None] > load.priorities
+    taken = above @ (flows * load.services / load.network.servers) * load.is_ranked * (flows > 0)
+    if taken.max() < CROWDED:
+        return []
+    customers, station = np.unravel_index(taken.argmax(), taken.shape)
+    node = load.network.stations[station]
+    cause = (
+        f"Higher priorities take {taken.max():.1%} of station {echo(node.name)} from class "
+        f"{echo(load.network.classes[customers].name)}"
+    )
+    if taken.max() > STARVED:
+        raise NotConverged(
+            f"{cause}, whose times there are too long to estimate, or endless. Add servers, or "
+            "raise its priority.",
+            pointer=f"{node.pointer}/servers",
+        )
+    return [f"{cause}. Its times there can be many times longer than is estimated here."]
 
 
 def _warnings(load: Workload, solution: Solution, rounds: int) -> Iterator[str]:
@@ -51,8 +77,9 @@ def _warnings(load: Workload, solution: Solution, rounds: int) -> Iterator[str]:
         yield (
             f"Station {echo(network.stations[load.is_irregular.argmax()].name)} has priorities, or "
             "service that is not exponential or differs by class, so the network has no product "
-            "form. Throughputs are typically within a few percent, but can be far off for a low "
-            "priority or very variable service. Check with /v1/simulate."
+            "form. In trials on small networks, throughputs were typically off by 1 to 8% and at "
+            "worst by a third; response times by 3 to 40%, and at worst by a factor of 2.3. "
+            "Check with /v1/simulate."
         )
     if any(np.any(np.diff(node.station.load_factors or ()) < 0) for node in network.stations):
         yield (
@@ -99,7 +126,7 @@ def _cost(rounds: int, model: Network, request: SolveRequest) -> float:
     tables = _table_sizes(network, population)
     irregular = any(breaks_product_form(network, index) for index in range(stations))
     step = (2.5e-4 + 4e-7 * cells) * (1 + 2 * irregular) + 1.5e-4 * len(tables)
-    steps = 8 + np.log1p(population) + 4 * refined * (classes + 1)
+    steps = 15 + 2 * np.log1p(population) + 4 * refined * (classes + 1)
     point = steps * step + (1 + bool(refined)) * sum(1e-3 + 3e-5 * size for size in set(tables))
     drawing = curve_cost(network, request)
     points = min(request.curve_points, population) if request.curve else 1
@@ -112,8 +139,9 @@ def _table_sizes(network: ResolvedNetwork, population: int) -> list[int]:
     sizes = []
     for node in network.stations:
         if node.station.load_factors or 1 < node.servers < most:
-            sizes.append(levels(node, most))
-            if sizes[-1] > MOST_LEVELS:
+            counts = levels(node, most)
+            sizes.append(len(counts))
+            if counts[-1] > MOST_LEVELS:
                 raise TooLarge(
                     f"This method takes up to {MOST_LEVELS:,} servers at a station. If no one "
                     'waits there, set "servers": "infinite"; or else send "method": "bounds".',

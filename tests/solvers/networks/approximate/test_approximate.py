@@ -177,3 +177,20 @@ def test_constant_service_is_approximate_and_never_overworks_a_server():
 def test_an_unsettled_iteration_is_no_answer(monkeypatch):
     monkeypatch.setattr(newton, "MOST_STEPS", 2)
     assert refusal(ring(1000, [1, 2]), method="schweitzer")["code"] == "not_converged"
+
+
+@both
+def test_a_starved_class_gets_no_number(method):
+    model = sharing([[1], [1]], [1], [1, 1], [0, 1])
+    model["stations"][0]["discipline"] = "priority_resume"
+    assert refusal(model, method=method)["code"] == "not_converged"
+    model["classes"][0]["think_time"] = 0.01
+    assert "take 99.0% of station" in solve(model, method=method)["warnings"][-1]
+
+
+@both
+def test_an_empty_class_changes_nothing(method):
+    with_empty = sharing([[1, 2], [3, 1]], [1, 2], [7, 0], [1, 0])
+    without = sharing([[1, 2]], [1, 2], [7], [1])
+    first, second = (solve(m, method=method)["system"] for m in (with_empty, without))
+    assert first["throughput"] == close(second["throughput"])
