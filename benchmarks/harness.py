@@ -36,6 +36,8 @@ class Comparison(NamedTuple):
     arguments: Mapping[str, Any]
     at_least: float = 1
     """The least ratio that passes."""
+    most_rounds: int | None = None
+    """A cap on the rounds, for a peer that is slow."""
 
 
 class Finding(NamedTuple):
@@ -66,7 +68,7 @@ def answer(samples: Sequence[Sample]) -> float:
 def measure(comparison: Comparison, peer_python: str, rounds: int) -> Finding:
     """Taking turns lets a change in the machine's speed reach both sides alike."""
     ours, theirs = [], []
-    for seed in range(rounds):
+    for seed in range(min(rounds, comparison.most_rounds or rounds)):
         began = time.process_time()
         work, found = comparison.ours(seed)
         ours.append(Sample(work, time.process_time() - began, found))

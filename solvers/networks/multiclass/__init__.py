@@ -3,5 +3,6 @@
 from typing import Any
 
 from solvers.method import Method
+from solvers.networks.multiclass.exact import CONVOLUTION, MVA
 
-METHODS: tuple[Method[Any], ...] = ()
+METHODS: tuple[Method[Any], ...] = (MVA, CONVOLUTION)

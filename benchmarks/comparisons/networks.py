@@ -1,0 +1,51 @@
+"""Exact mean value analysis of closed networks. The answer is the sum of the response times."""
+
+import numpy as np
+
+from benchmarks.harness import Comparison
+from solvers import operations
+
+THINK_TIME = 1.0
+# LINE takes many seconds over a lattice.
+ROUNDS = 3
+
+
+def _beside_line(name: str, classes: int, size: int, stations: int, at_least: float) -> Comparison:
+    demands = np.random.default_rng(1).uniform(0.01, 0.1, (classes, stations)).tolist()
+    names = [f"s{index}" for index in range(stations)]
+    model = {
+        "kind": "network",
+        "stations": [{"name": at, "discipline": "processor_sharing"} for at in names],
+        "classes": [
+            {
+                "name": f"c{index}",
+                "population": size,
+                "think_time": THINK_TIME,
+                "visits": dict.fromkeys(names, 1),
+                "service": {at: {"mean": mean} for at, mean in zip(names, means, strict=True)},
+            }
+            for index, means in enumerate(demands)
+        ],
+    }
+
+    def ours(seed: int) -> tuple[float, float]:
+        found = operations.run("solve", {"model": model, "method": "mva"})["classes"]
+        return (size + 1) ** classes, sum(own["mean_response_time"] for own in found.values())
+
+    return Comparison(
+        name=f"MVA, {name} on {stations} stations",
+        unit="populations",
+        ours=ours,
+        peer="LINE",
+        script="line_mva.py",
+        arguments={"demands": demands, "population": size, "think_time": THINK_TIME},
+        at_least=at_least,
+        most_rounds=ROUNDS,
+    )
+
+
+COMPARISONS = (
+    _beside_line("one class of 100,000", 1, 100_000, stations=50, at_least=30),
+    _beside_line("3 classes of 60", 3, 60, stations=10, at_least=500),
+    _beside_line("4 classes of 25", 4, 25, stations=10, at_least=400),
+)
