@@ -36,8 +36,8 @@ class Comparison(NamedTuple):
     arguments: Mapping[str, Any]
     at_least: float = 1
     """The least ratio that passes."""
-    most_rounds: int | None = None
-    """A cap on the rounds, for a peer that is slow."""
+    peer_once: bool = False
+    """Whether the peer runs only in the first round. For a slow one whose answer never varies."""
 
 
 class Finding(NamedTuple):
@@ -68,10 +68,13 @@ def answer(samples: Sequence[Sample]) -> float:
 def measure(comparison: Comparison, peer_python: str, rounds: int) -> Finding:
     """Taking turns lets a change in the machine's speed reach both sides alike."""
     ours, theirs = [], []
-    for seed in range(min(rounds, comparison.most_rounds or rounds)):
+    for seed in range(rounds):
         began = time.process_time()
         work, found = comparison.ours(seed)
         ours.append(Sample(work, time.process_time() - began, found))
+        if theirs and comparison.peer_once:
+            theirs.append(theirs[0])
+            continue
         arguments = json.dumps({**comparison.arguments, "seed": seed})
         printed = subprocess.check_output([peer_python, PEERS / comparison.script, arguments])
         theirs.append(Sample(**json.loads(printed)))

@@ -6,16 +6,15 @@ from benchmarks.harness import Comparison
 from solvers import operations
 
 THINK_TIME = 1.0
-# LINE takes many seconds over a lattice.
-ROUNDS = 3
 
 
 def _beside_line(name: str, classes: int, size: int, stations: int, at_least: float) -> Comparison:
     demands = np.random.default_rng(1).uniform(0.01, 0.1, (classes, stations)).tolist()
     names = [f"s{index}" for index in range(stations)]
+    discipline = "processor_sharing" if classes > 1 else "fcfs"
     model = {
         "kind": "network",
-        "stations": [{"name": at, "discipline": "processor_sharing"} for at in names],
+        "stations": [{"name": at, "discipline": discipline} for at in names],
         "classes": [
             {
                 "name": f"c{index}",
@@ -40,7 +39,7 @@ def _beside_line(name: str, classes: int, size: int, stations: int, at_least: fl
         script="line_mva.py",
         arguments={"demands": demands, "population": size, "think_time": THINK_TIME},
         at_least=at_least,
-        most_rounds=ROUNDS,
+        peer_once=True,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.networks.multiclass import recursion
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Load, Outline, Sight, free_passage
+from solvers.networks.multiclass.rows import padded
 from solvers.work import Progress
 
 SLICE_SECONDS = 0.1
@@ -38,9 +39,9 @@ def survey(
 
 def survey_cost(outline: Outline) -> float:
     ring = outline.points // (int(outline.most[-1]) + 1)
-    outline.require_memory(8 * ring * max(1, recursion.padded(len(outline.queueing))))
+    outline.require_memory(8 * ring * max(1, padded(len(outline.queueing))))
     return outline.points * _point_seconds(outline)
 
 
 def _point_seconds(outline: Outline) -> float:
-    return 1e-8 + len(outline.axes) * (4e-9 + 4e-10 * len(outline.queueing))
+    return 1e-8 + len(outline.axes) * (6e-9 + 6e-10 * len(outline.queueing))

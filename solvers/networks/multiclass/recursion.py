@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.kernels import kernel_with, warm_up
+from solvers.kernels import kernel, warm_up
 from solvers.model.fields import Floats
 from solvers.networks.multiclass.lattice import Counts, advance, strides_of
-
-# Rows are padded to whole vector registers.
-LANES = 4
+from solvers.networks.multiclass.rows import deposit, dot, padded
 
 
 class Recursion(NamedTuple):
@@ -27,10 +25,6 @@ class Recursion(NamedTuple):
     last class. Nothing older is ever needed."""
 
 
-def padded(servers: int) -> int:
-    return servers + -servers % LANES
-
-
 def start(demands: Floats, delays: Floats, most: Counts) -> Recursion:
     """At the empty network, which is point 0."""
     classes, servers = demands.shape
@@ -42,33 +36,27 @@ def start(demands: Floats, delays: Floats, most: Counts) -> Recursion:
     return Recursion(rows, cycles, most, strides, np.zeros_like(most), np.zeros(classes), queues)
 
 
-# Leave to reorder the sum is what lets the compiler vectorise the loops over stations.
-@kernel_with(fastmath={"reassoc", "contract"})
+@kernel
 def walk(state: Recursion, reached: int, wanted: int) -> None:
     """Go on from the point `reached` to the point `wanted`."""
     demands, idle_cycles, most, strides, present, throughputs, queues = state
-    ring, servers = queues.shape
+    ring = len(queues)
     slot = reached % ring
-    sums = np.zeros(servers)
     for _ in range(reached, wanted):
         advance(present, most, 0)
         slot = slot + 1 if slot + 1 < ring else 0
+        kept = 0.0
         # The first class waits on the point just before, so it goes last.
-        for axis in range(len(most) - 1, -1, -1):
-            if present[axis] == 0:
-                throughputs[axis] = 0.0
-                continue
-            before = slot - strides[axis]
-            fewer = np.uint64(before + ring if before < 0 else before)
-            cycle = idle_cycles[axis]
-            for server in range(servers):
-                cycle += demands[axis, server] * queues[fewer, server]
-            throughput = throughputs[axis] = present[axis] / cycle
-            for server in range(servers):
-                sums[server] += throughput * demands[axis, server] * (1 + queues[fewer, server])
-        for server in range(servers):
-            queues[slot, server] = sums[server]
-            sums[server] = 0.0
+        for back in range(len(most)):
+            axis = np.uint64(len(most) - 1 - back)
+            throughput = 0.0
+            if present[axis]:
+                fewer = slot - strides[axis]
+                fewer += ring if fewer < 0 else 0
+                throughput = present[axis] / (idle_cycles[axis] + dot(demands, axis, queues, fewer))
+                deposit(demands, axis, queues, fewer, slot, throughput, kept)
+                kept = 1.0
+            throughputs[axis] = throughput
 
 
 @warm_up

@@ -17,11 +17,11 @@ from solvers.networks.multiclass.wide import Wide, widen
 from solvers.work import Progress
 
 SLICE_POINTS = 4_000_000
-CALL_SECONDS = 2e-5
+CALL_SECONDS = 3e-5
 
 
 def pass_seconds(points: int, classes: int) -> float:
-    return CALL_SECONDS + points * (3e-9 + 2.5e-9 * classes)
+    return CALL_SECONDS + points * (6e-9 + 6e-9 * classes)
 
 
 @dataclass
