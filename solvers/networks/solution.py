@@ -58,11 +58,11 @@ def network_solution(network: ResolvedNetwork, *means: Means) -> Solution:
     total = float(throughputs.sum())
     stations = {node.name: _station(node, total, *row) for node, *row in rows}
     system = _end_to_end(total, list(stations.values()))
-    if bottleneck := _bottleneck(network, stations):
-        system["bottleneck"] = bottleneck
     solution = Solution(system, stations, unvisited_warnings(network))
     for customers, found, service in zip(network.classes, means, services, strict=True):
         _add_class(solution, network, customers, found, service)
+    if bottleneck := _bottleneck(network, stations):
+        system["bottleneck"] = bottleneck
     return solution
 
 
