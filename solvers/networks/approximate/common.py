@@ -2,7 +2,8 @@
 
 from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
-from solvers.networks.approximate.workload import Workload, is_alike_and_exponential, workload
+from solvers.networks.approximate.workload import Workload, workload
+from solvers.networks.product_form import preemption_objection
 from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.work import Progress, unwatched
 
@@ -28,11 +29,7 @@ def shared_objection(model: Network) -> str | None:
     network = model.resolved
     if not any(customers.population for customers in network.classes):
         return "it needs a `population` of one or more"
-    for index, node in enumerate(network.stations):
-        sensitive = node.order == "lcfs_preemptive" and 1 < node.servers < float("inf")
-        if sensitive and not is_alike_and_exponential(network, index):
-            return "preemptive LCFS on several servers needs exponential service, alike for all"
-    return None
+    return preemption_objection(model)
 
 
 def find_workload(network: ResolvedNetwork, progress: Progress) -> Workload:

@@ -9,6 +9,7 @@ from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.networks.approximate.crowd import UNLIMITED, Crowd
+from solvers.networks.product_form import is_alike_and_exponential
 from solvers.networks.stability import open_work
 
 PRIORITIES = ("priority", "priority_resume")
@@ -22,11 +23,6 @@ def breaks_product_form(network: ResolvedNetwork, station: int) -> bool:
     if node.order in PRIORITIES and len({customers.priority for customers in visitors}) > 1:
         return True
     return not is_alike_and_exponential(network, station)
-
-
-def is_alike_and_exponential(network: ResolvedNetwork, station: int) -> bool:
-    times = [customers.service[station] for customers in network.visitors(station)]
-    return all(t.is_exponential and abs(t.mean / times[0].mean - 1) <= 1e-15 for t in times)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

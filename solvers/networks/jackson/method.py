@@ -11,9 +11,9 @@ from solvers.model.features import Feature
 from solvers.model.fields import Floats
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
-from solvers.model.validation import echo
 from solvers.networks.jackson.stations import Alone
 from solvers.networks.jackson.tails import add_tails, tails_cost
+from solvers.networks.product_form import preemption_objection
 from solvers.networks.solution import Means, network_solution
 from solvers.networks.stability import open_work
 from solvers.networks.traffic.visits import mean_visits, visits_cost
@@ -135,22 +135,6 @@ def _require_room(values: int, most: int, field: str) -> None:
         )
 
 
-def _objection(model: Network) -> str | None:
-    network = model.resolved
-    for index, node in enumerate(network.stations):
-        if node.order == "lcfs_preemptive" and node.servers > 1:
-            times = [customers.service[index] for customers in network.visitors(index)]
-            if not all(
-                time.is_exponential and math.isclose(time.mean, times[0].mean, rel_tol=1e-15)
-                for time in times
-            ):
-                return (
-                    f"station {echo(node.name)} preempts on several servers, which is in product "
-                    "form only with exponential service that is the same for every class"
-                )
-    return None
-
-
 JACKSON = Method(
     name="jackson",
     accuracy="exact",
@@ -174,7 +158,7 @@ JACKSON = Method(
             Feature.PROCESSOR_SHARING,
         }
     ),
-    objection=_objection,
+    objection=preemption_objection,
     extras=frozenset({Extra.PERCENTILES, Extra.THRESHOLDS, Extra.STATE_PROBABILITIES}),
     solve=_solve,
     cost=_cost,

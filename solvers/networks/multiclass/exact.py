@@ -1,6 +1,5 @@
 """The exact methods for product-form networks of several classes, some or all of them closed."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -11,13 +10,13 @@ from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
-from solvers.model.validation import echo
 from solvers.networks import curve
 from solvers.networks.multiclass import convolution, mean_values
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Outline, load_of
 from solvers.networks.multiclass.measures import add_states, solution_of, viewpoints
 from solvers.networks.multiclass.series import Meter
+from solvers.networks.product_form import preemption_objection
 from solvers.networks.stability import open_work
 from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.work import Progress, unwatched
@@ -113,18 +112,7 @@ def _objection(model: Network) -> str | None:
     network = model.resolved
     if len(network.classes) < 2 or all(customers.is_open for customers in network.classes):
         return "it needs a class with a `population`"
-    for at, node in enumerate(network.stations):
-        if node.order == "lcfs_preemptive" and 1 < node.servers < math.inf:
-            times = [customers.service[at] for customers in network.visitors(at)]
-            if not all(
-                time.is_exponential and math.isclose(time.mean, times[0].mean, rel_tol=1e-15)
-                for time in times
-            ):
-                return (
-                    f"station {echo(node.name)} preempts on several servers, so its service must "
-                    "be exponential and the same for every class"
-                )
-    return None
+    return preemption_objection(model)
 
 
 MVA = Method(

@@ -1,6 +1,5 @@
 """Exact methods for a closed network of one class."""
 
-import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,24 +8,11 @@ from solvers.method import Extra, Method, Solution
 from solvers.model.features import Feature
 from solvers.model.network import Network
 from solvers.model.request import SolveRequest
-from solvers.model.validation import echo
+from solvers.networks.product_form import preemption_objection
 from solvers.networks.single_class import costs, fixed_rate, general
 from solvers.networks.single_class.convolution import Constants
 from solvers.networks.single_class.marginal_recursion import CycleTimes
 from solvers.work import Progress
-
-
-def _objection(model: Network) -> str | None:
-    network = model.resolved
-    for index, service in network.classes[0].service.items():
-        node = network.stations[index]
-        preempts_several = node.order == "lcfs_preemptive" and 1 < node.servers < math.inf
-        if preempts_several and not service.is_exponential:
-            return (
-                f"it needs exponential service at station {echo(node.name)}, which has several "
-                "servers in preemptive last-come first-served order"
-            )
-    return None
 
 
 def _solve_by_mva(model: Network, request: SolveRequest, progress: Progress) -> Solution:
@@ -63,7 +49,7 @@ MVA = Method(
             Feature.PROCESSOR_SHARING,
         }
     ),
-    objection=_objection,
+    objection=preemption_objection,
     extras=frozenset(
         {Extra.CURVE, Extra.REDUCE, Extra.STATE_PROBABILITIES, Extra.PERCENTILES, Extra.THRESHOLDS}
     ),
