@@ -41,7 +41,7 @@ def merged(variants: Sequence[Method[Any]]) -> Method[Any]:
     def pick(model: Model) -> Method[Any]:
         features = model.features()
         return min(
-            variants, key=lambda v: 0 if _fits(v, model, features) else _distance(v, features)
+            variants, key=lambda v: (not _fits(v, model, features), len(features.keys() - v.covers))
         )
 
     def objection(model: Model) -> str | None:
@@ -110,7 +110,8 @@ def _first_affordable(
             reasons.append(f"This is an approximation: the exact method `{method.name}` {reason}")
     if not costly:
         raise refusals[0]
-    return min(costly, key=lambda choice: choice.cost)
+    method, cost, _ = min(costly, key=lambda choice: choice.cost)
+    return Choice(method, cost, () if method.accuracy == "exact" else (*reasons[:1],))
 
 
 def _fits(method: Method[Any], model: Model, features: Features) -> bool:

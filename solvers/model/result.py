@@ -146,6 +146,8 @@ class CurvePoint(TypedDict):
 
     population: int
     """Of all its closed classes together."""
+    populations: NotRequired[list[int]]
+    """With several classes: of each, in the listed order."""
     system: Measures
     classes: NotRequired[dict[str, Measures]]
     stations: NotRequired[dict[str, Measures]]

@@ -45,6 +45,8 @@ def with_populations(network: ResolvedNetwork, populations: Sequence[int]) -> Re
 def curve_point(populations: Sequence[int], solution: Solution) -> CurvePoint:
     """The point for a solution of `with_populations(network, populations)`."""
     point = CurvePoint(population=int(sum(populations)), system=solution.system)
+    if len(populations) > 1:
+        point["populations"] = [int(count) for count in populations]
     if solution.classes:
         point["classes"] = solution.classes
     if solution.stations:

@@ -73,7 +73,7 @@ class Outline:
             raise TooLarge(
                 f"The closed classes make about 10^{math.log10(self.points):.0f} populations to "
                 f"work through, which takes more than {MOST_BYTES / 1e9:g} GB of memory. Merge "
-                'classes that are alike, or send "method": "linearizer".',
+                "classes that are alike, for an exact answer.",
                 pointer="/model/classes",
             )
 
