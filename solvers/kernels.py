@@ -32,6 +32,15 @@ def kernel_with(**options: Any) -> Callable[[Function], Function]:
     return functools.partial(_compile, **options)
 
 
+def inner(function: Function) -> Function:
+    """A function that only kernels call, and that allocates nothing.
+
+    It has no entry from Python and counts no references, so it compiles and runs much faster.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return numba.njit(error_model="numpy", **options)(function)
+
+
 def warm_up(example: Function) -> Function:
     """Register a tiny call that runs a module's kernels with every signature in use."""
     _warm_ups.append(example)

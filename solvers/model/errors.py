@@ -77,3 +77,7 @@ class NotConverged(SojournError):
     """An iteration did not settle, or a result failed the checks that every result must pass."""
 
     code, title, status = "not_converged", "No trustworthy answer was reached", 422
+
+
+class Deadlock(SojournError):
+    code, title, status = "deadlock", "Full stations wait on each other for ever", 422

@@ -105,6 +105,13 @@ def require_slots(station: Station, **times: Distribution | None) -> None:
         if time and not is_whole(time):
             path = [int(key) if key.isdigit() else key for key in field.split("/")]
             refuse(f"In slotted time, this is a whole number of slots. {WHOLE_TYPES}", *path)
-    if station.load_factors or station.order == "processor_sharing":
-        field = "load_factors" if station.load_factors else "discipline"
-        refuse("This would end services inside a slot. Leave it out, or `slotted`.", field)
+    plan = station.shifts
+    between_slots = {
+        "load_factors": station.load_factors,
+        "speeds": station.speeds,
+        "discipline": station.order == "processor_sharing",
+        "servers": plan and any(time % 1 for time in (*plan.starts, plan.period or 0)),
+    }
+    for field, found in between_slots.items():
+        if found:
+            refuse("This makes things happen inside a slot. Change it, or drop `slotted`.", field)

@@ -32,6 +32,8 @@ class Values(TypedDict, total=False):
 
     utilization: float
     """Mean share of the servers that are serving, from 0 to 1."""
+    blocked_share: float
+    """Mean share of the servers that are held by blocking."""
     throughput: float
     """Completed services (of a station), or customers or cycles (of the system), per time unit."""
     mean_in_system: float

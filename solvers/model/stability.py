@@ -14,7 +14,7 @@ MARGIN = 1e-14
 
 def keeps_up(work: float, servers: float) -> bool:
     """Whether `servers` can do `work`, the service time that arrives in one time unit."""
-    return work < servers * (1 - MARGIN)
+    return not work or work < servers * (1 - MARGIN)
 
 
 def lasting_work(station: Station, offered: float, patience: Distribution | None) -> float:
@@ -33,16 +33,20 @@ def require_stable(work: float, station: Station, *, place: str, at: str) -> Non
     """Refuse an overloaded station. `place` names it, as the subject of a sentence."""
     if keeps_up(work, station.top_speed):
         return
-    load = work / station.top_speed
+    speed = station.top_speed
+    load = work / speed if speed else math.inf
     if station.load_factors:
-        on, needs = "at its last load factor", f"a last load factor above {work:.6g}"
+        field, on = "load_factors", "at its last load factor"
+        needs = f"a last load factor above {work:.6g}"
+    elif station.shifts or station.speeds:
+        field, on = "servers", f"on the equal of {speed:.6g} servers in the long run"
+        needs = f"the equal of more than {work:.6g}"
     else:
-        needed = math.floor(Fraction(work) / Fraction(1 - 2 * MARGIN)) + 1
-        on = f"on {station.servers} server{'s' * (station.servers != 1)}"
-        needs = f"at least {needed} servers"
+        field, on = "servers", f"on {station.servers} server{'s' * (station.servers != 1)}"
+        needs = f"at least {math.floor(Fraction(work) / Fraction(1 - 2 * MARGIN)) + 1} servers"
     raise Unstable(
         f"{place} is overloaded: its load is {load:.6g} {on}, and must be below 1. It needs "
         f"{needs}, or else faster service, fewer arrivals, or a `capacity` that turns the excess "
         "away.",
-        pointer=f"{at}/{'load_factors' if station.load_factors else 'servers'}",
+        pointer=f"{at}/{field}",
     )

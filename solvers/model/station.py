@@ -10,15 +10,32 @@ from solvers.model.distributions import AnyDistribution, Distribution
 from solvers.model.features import Feature, Features
 from solvers.model.fields import Count, CountOrZero, Factor, Schema, one_of, refuse
 from solvers.model.mechanisms import Balking, Batch, Vacation
+from solvers.model.timetable import ShiftPlan
+
+
+def _form_of_servers(value: object) -> str:
+    if isinstance(value, dict | ShiftPlan):
+        return "plan"
+    return "word" if isinstance(value, str) and not value.isdigit() else "count"
+
 
 if TYPE_CHECKING:
+    # A shift plan is a feature, so only code that asks for `shifts` ever meets one.
     Servers: TypeAlias = int | Literal["infinite"]
 else:
     Servers = one_of(
-        {"count": Count, "word": Literal["infinite"]},
-        lambda value: "word" if isinstance(value, str) and not value.isdigit() else "count",
+        {"count": Count, "word": Literal["infinite"], "plan": ShiftPlan}, _form_of_servers
     )
 
+Dispatch = Literal[
+    "shared",
+    "shortest_wait",
+    "shortest_response",
+    "shortest_queue",
+    "two_choices",
+    "round_robin",
+    "random",
+]
 Discipline = Literal[
     "fcfs",
     "lcfs",
@@ -37,7 +54,7 @@ class Station(Schema):
     """The fields that every station has, whoever its customers are."""
 
     servers: Servers = 1
-    """How many servers, or "infinite"."""
+    """How many servers, or "infinite", or a shift plan."""
     capacity: Count | None = None
     """The most customers present, those in service included. By default there is no limit."""
     discipline: Discipline = "fcfs"
@@ -54,8 +71,33 @@ class Station(Schema):
     """The service time of the customer who starts a busy period."""
     load_factors: Annotated[list[Factor], Field(min_length=1)] | None = None
     """The total service rate with 1, 2, ... present, over the base rate. The last repeats."""
+    speeds: Annotated[list[Factor], Field(min_length=1)] | None = None
+    """The speed of each server: a service takes its time over the speed."""
+    dispatch: Dispatch = "shared"
+    """`shared` is one line for all. The others are ways to pick a server with a line of its own."""
+    jockeying: bool = False
+    """Whether the last in a line moves to one that is shorter by two or more."""
     initial_customers: CountOrZero = 0
     """How many are present at time 0."""
+
+    @model_validator(mode="after")
+    def _check_servers(self) -> Self:
+        if self.speeds and "servers" not in self.model_fields_set:
+            self.__dict__["servers"] = len(self.speeds)
+        if self.speeds and len(self.speeds) != self.server_count:
+            refuse(f"Give one for each server, or make `servers` {len(self.speeds)}.", "speeds")
+        if self.jockeying and self.dispatch == "shared":
+            refuse("There is one shared line. Set a `dispatch`, or leave this out.", "jockeying")
+        if self.load_factors and (self.speeds or self.dispatch != "shared"):
+            refuse(
+                "This is the rate of the whole station, so it rules out `speeds` and `dispatch`.",
+                "load_factors",
+            )
+        if self.servers == "infinite" and self.dispatch != "shared":
+            refuse("Infinite servers have no lines. Leave this out.", "dispatch")
+        if self.servers == "infinite" and self.vacation and self.vacation.policy in _ABSENCES:
+            refuse("Of infinite servers, some are always back. Give a count.", "vacation")
+        return self
 
     @model_validator(mode="after")
     def _check_capacity(self) -> Self:
@@ -64,7 +106,7 @@ class Station(Schema):
         if self.capacity < self.server_count:
             refuse(
                 f"Capacity counts the customers in service too, so {self.capacity} is too few for "
-                f"{self.servers} servers. Give servers plus waiting places, or leave it out.",
+                f"{self.server_count} servers. Give servers plus waiting places, or leave it out.",
                 "capacity",
             )
         self._require_room(self.capacity, "capacity")
@@ -84,13 +126,23 @@ class Station(Schema):
             )
 
     @property
+    def shifts(self) -> ShiftPlan | None:
+        servers: object = self.servers
+        return servers if type(servers) is ShiftPlan else None
+
+    @property
     def server_count(self) -> float:
+        """Under a shift plan, the most that are ever on duty."""
+        if plan := self.shifts:
+            return max(plan.counts)
         return math.inf if self.servers == "infinite" else self.servers
 
     @property
     def has_line(self) -> bool:
         """Whether anyone can find every server taken or away, and stay."""
-        return bool(self.vacation) or self.servers not in ("infinite", self.capacity)
+        if self.vacation or self.dispatch != "shared":
+            return True
+        return self.servers not in ("infinite", self.capacity)
 
     @property
     def has_classes(self) -> bool:
@@ -108,19 +160,35 @@ class Station(Schema):
     def can_abandon(self) -> bool:
         """Whether patience can run out: it runs only until service first starts."""
         starts_at_once = self.order in ("processor_sharing", "lcfs_preemptive")
-        return self.has_line and (bool(self.vacation) or not starts_at_once)
+        return self.has_line and (bool(self.vacation or self.shifts) or not starts_at_once)
 
     @property
     def top_speed(self) -> float:
         """The service that a long line gets in one time unit, in servers."""
-        return self.load_factors[-1] if self.load_factors else self.server_count
+        plan, speeds = self.shifts, self.speeds
+
+        def speed(count: float) -> float:
+            if self.load_factors:
+                return self.load_factors[-1] if count else 0.0
+            return math.fsum(speeds[: int(count)]) if speeds else count
+
+        if plan:
+            return plan.long_run_mean([speed(count) for count in plan.counts])
+        if speeds and self.dispatch in ("random", "round_robin") and not self.jockeying:
+            # Each line gets an equal share, so the slowest overflows first.
+            return len(speeds) * min(speeds)
+        return speed(self.server_count)
 
     def station_features(self, at: str) -> Features:
         """The features of these fields, for a station that the pointer `at` leads to."""
         return {feature: f"{at}/{field}" for feature, field in self._features()}
 
     def _features(self) -> Iterator[tuple[Feature, str]]:
-        if self.servers != 1:
+        if self.dispatch != "shared":
+            yield Feature.SEPARATE_LINES, "dispatch"
+        if self.shifts:
+            yield Feature.SHIFTS, "servers"
+        elif self.servers != 1:
             infinite = self.servers == "infinite"
             yield Feature.INFINITE_SERVERS if infinite else Feature.SEVERAL_SERVERS, "servers"
         if self.capacity is not None:
@@ -148,7 +216,10 @@ class Station(Schema):
         return found
 
 
+_ABSENCES = ("multiple", "single")
 _PLAIN_FEATURES = {
+    "speeds": Feature.SPEEDS,
+    "jockeying": Feature.JOCKEYING,
     "balking": Feature.BALKING,
     "batch": Feature.BATCHES,
     "first_service": Feature.FIRST_SERVICE,

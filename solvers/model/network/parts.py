@@ -16,6 +16,7 @@ from solvers.model.fields import (
     TimeOrZero,
     refuse,
 )
+from solvers.model.network.resolved import Blocking
 from solvers.model.station import Station
 from solvers.model.validation import echo
 
@@ -42,6 +43,41 @@ class NetworkStation(Station):
     """Where a served customer goes next, such as {"disk": 0.6}. What is left of 1 leaves."""
     visits: Visits | None = None
     """Mean visits by one customer, or in one cycle, in place of `routing`."""
+    route_sequence: Annotated[list[Name | None], Field(min_length=1)] | None = None
+    """The next station of its 1st, 2nd, ... departure, repeated; null leaves the network."""
+    branches: Annotated[list[AnyDistribution], Field(min_length=1, max_length=1000)] | None = None
+    """In place of `service`: the times of parallel sub-jobs, each on `servers` of its own."""
+    synchronizing_queues: bool = True
+    """If false, a finished sub-job holds its server until all the others end."""
+    multiplication: Annotated[float, Field(gt=0, le=1e6)] = 1.0
+    """The mean number of customers who leave for each one served."""
+    blocking: Blocking | None = None
+    """What happens to a customer bound here from another station while this one is full."""
+
+    @model_validator(mode="after")
+    def _check_ways(self) -> Self:
+        if self.route_sequence and (self.routing is not None or self.visits is not None):
+            refuse("Give only one of `routing`, `visits` and this.", "route_sequence")
+        if self.blocking and self.capacity is None:
+            refuse("With no `capacity`, this station is never full. Give it one.", "blocking")
+        if not self.branches and not self.synchronizing_queues:
+            refuse("This is for a station with `branches`.", "synchronizing_queues")
+        if self.branches:
+            self._check_fork_join()
+        return self
+
+    def _check_fork_join(self) -> None:
+        for field in ("service", "first_service", "speeds", "load_factors"):
+            if getattr(self, field):
+                refuse("`branches` gives all the service times here. Leave this out.", field)
+        if self.dispatch != "shared":
+            refuse("Each branch has one shared line. Leave this out.", "dispatch")
+        if not self.synchronizing_queues and self.discipline not in ("fcfs", "lcfs", "priority"):
+            refuse(
+                "Without synchronising queues, every branch must take its sub-jobs in one order. "
+                "Use fcfs, lcfs or priority.",
+                "discipline",
+            )
 
     @property
     def has_classes(self) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats, refuse
+from solvers.model.network.nodes import require_known_destinations, resolve_nodes, stated_field
 from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
-from solvers.model.network.resolved import CustomerClass, Node, Origin, ResolvedNetwork
+from solvers.model.network.resolved import Blocking, CustomerClass, Origin, ResolvedNetwork
 from solvers.model.network.routes import StatedRoute, route_of
 from solvers.model.validation import echo, suggestion
 
@@ -18,17 +19,20 @@ _RIVALS = {"routing": "visits", "visits": "routing"}
 
 
 def resolve(
-    stations: Sequence[NetworkStation], classes: Sequence[NetworkClass] | None, shared: Customers
+    stations: Sequence[NetworkStation],
+    classes: Sequence[NetworkClass] | None,
+    shared: Customers,
+    blocking: Blocking | None,
 ) -> ResolvedNetwork:
     """`shared` holds the network's own population, think time and reference."""
     names = [station.name for station in stations]
+    require_known_destinations(stations)
     entries: Sequence[Customers] = classes or [shared]
     resolved = tuple(
         _customer_class(entry, shared, stations, _origin(entry, index, names))
         for index, entry in enumerate(entries)
     )
-    nodes = tuple(_node(index, station, resolved) for index, station in enumerate(stations))
-    return ResolvedNetwork(nodes, resolved)
+    return ResolvedNetwork(resolve_nodes(stations, resolved, blocking), resolved)
 
 
 def _origin(entry: Customers, index: int, names: Sequence[str]) -> Origin:
@@ -51,7 +55,7 @@ def _by_station(field: str, stations: Sequence[NetworkStation], origin: Origin) 
     own = origin.maps.get(field, {})
     if _RIVALS.get(field) in origin.maps:
         return [own.get(station.name) for station in stations]
-    return [own.get(station.name, getattr(station, field)) for station in stations]
+    return [own.get(station.name, stated_field(station, field)) for station in stations]
 
 
 def _given(field: str, stations: Sequence[NetworkStation], origin: Origin) -> dict[int, Any]:
@@ -122,19 +126,3 @@ def _check_open(entry: Customers, stated: StatedRoute, arrivals: dict[int, Distr
                 "outside. Leave it out.",
                 field,
             )
-
-
-def _node(index: int, station: NetworkStation, classes: Sequence[CustomerClass]) -> Node:
-    order = station.order
-    if (
-        order.startswith("priority")
-        and len({c.priority for c in classes if index in c.service}) < 2
-    ):
-        order = "fcfs"
-    return Node(
-        name=station.name,
-        servers=station.server_count,
-        order=order,
-        station=station,
-        pointer=f"/model/stations/{index}",
-    )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from solvers.model.fields import Floats
 from solvers.model.station import Discipline, Station
 
 Mask = NDArray[np.bool_]
+Blocking = Literal["reject", "after_service", "before_service", "repeat_random", "repeat_fixed"]
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,16 @@ class Node:
     station: Station
     """For its other fields. Service, patience and arrivals are read from the classes."""
     pointer: str
+    capacity: int | None = None
+    """None too where the station can never be full."""
+    blocking: Blocking | None = None
+    """What befalls a customer who comes from inside while it is full; None if no one can."""
+    branches: tuple[Distribution, ...] = ()
+    """Of a fork-join station. Each class's `service` there is then the longest on average."""
+    synchronized: bool = True
+    multiplication: float = 1.0
+    sequence: tuple[int | None, ...] = ()
+    """The destinations in turn; None leaves. Each route that follows it has its frequencies."""
 
     @property
     def is_delay(self) -> bool:
@@ -112,6 +124,8 @@ class CustomerClass:
     patience: Mapping[int, Distribution]
     route: Route
     origin: Origin
+    time_away: Distribution | None = None
+    """Of a finite source: the distribution of `think_time`, which is otherwise exponential."""
 
     @cached_property
     def service_means(self) -> Floats:

@@ -9,7 +9,7 @@ from solvers.model.features import Features
 from solvers.model.fields import refuse
 from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
 from solvers.model.network.resolution import resolve
-from solvers.model.network.resolved import ResolvedNetwork
+from solvers.model.network.resolved import Blocking, ResolvedNetwork
 from solvers.model.network.traits import network_features
 from solvers.model.validation import echo, require_distinct_names
 
@@ -22,6 +22,8 @@ class Network(Customers):
     """The stations, each with a `name`."""
     classes: Annotated[list[NetworkClass], Field(min_length=1)] | None = None
     """Classes of customer, each closed (with a `population`) or open (with `arrivals`)."""
+    blocking: Blocking | None = None
+    """The rule for each station that has a `capacity` and no `blocking` of its own."""
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
@@ -68,7 +70,7 @@ class Network(Customers):
     @cached_property
     def resolved(self) -> ResolvedNetwork:
         """The form that solvers read. It is built once, as the model is validated."""
-        return resolve(self.stations, self.classes, self)
+        return resolve(self.stations, self.classes, self, self.blocking)
 
     @cached_property
     def _features(self) -> Features:

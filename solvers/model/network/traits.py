@@ -35,7 +35,11 @@ def _of_station(network: ResolvedNetwork, index: int, node: Node) -> Iterator[tu
     own = node.station.station_features(node.pointer)
     if node.order != node.station.order:
         del own[Feature[node.station.order.upper()]]
+    if node.capacity is None:
+        own.pop(Feature.FINITE_BUFFER, None)
+        own.pop(Feature.NO_WAITING_ROOM, None)
     yield from own.items()
+    yield from _of_ways(node)
     visitors = network.visitors(index)
     for customers in visitors:
         service, origin = customers.service[index], customers.origin
@@ -49,3 +53,18 @@ def _of_station(network: ResolvedNetwork, index: int, node: Node) -> Iterator[tu
         if patience := customers.patience.get(index):
             for feature in node.station.time_features("", None, patience):
                 yield feature, origin.pointer("patience", index)
+
+
+def _of_ways(node: Node) -> Iterator[tuple[Feature, str]]:
+    if node.blocking:
+        yield Feature[node.blocking.upper()], f"{node.pointer}/capacity"
+    if node.sequence:
+        yield Feature.ROUTE_SEQUENCE, f"{node.pointer}/route_sequence"
+    if node.multiplication != 1:
+        yield Feature.MULTIPLICATION, f"{node.pointer}/multiplication"
+    if node.branches:
+        form = Feature.FORK_JOIN if node.synchronized else Feature.SPLIT_MERGE
+        yield form, f"{node.pointer}/branches"
+    for index, branch in enumerate(node.branches):
+        if not branch.is_exponential:
+            yield Feature.GENERAL_SERVICE, f"{node.pointer}/branches/{index}"

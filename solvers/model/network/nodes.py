@@ -1,0 +1,122 @@
+"""Works out what each station is to every class alike, its blocking rule included."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers.model.fields import refuse
+from solvers.model.network.parts import NetworkStation
+from solvers.model.network.resolved import Blocking, CustomerClass, Mask, Node
+from solvers.model.validation import echo, suggestion
+
+
+def stated_field(station: NetworkStation, field: str) -> Any:
+    """A field that a class may override, with what stands in for it."""
+    if field == "routing" and (sequence := station.route_sequence):
+        return {name: count / len(sequence) for name, count in Counter(sequence).items() if name}
+    if field == "service" and station.branches:
+        return max(station.branches, key=lambda branch: branch.mean)
+    return getattr(station, field)
+
+
+def require_known_destinations(stations: Sequence[NetworkStation]) -> None:
+    names = dict.fromkeys(station.name for station in stations)
+    for index, station in enumerate(stations):
+        for turn, name in enumerate(station.route_sequence or ()):
+            if name is not None and name not in names:
+                detail = f"There is no station {echo(name)}. {suggestion(name, names)}"
+                refuse(detail, "stations", index, "route_sequence", turn)
+
+
+def resolve_nodes(
+    stations: Sequence[NetworkStation], classes: Sequence[CustomerClass], default: Blocking | None
+) -> tuple[Node, ...]:
+    places = {station.name: index for index, station in enumerate(stations)}
+    fed = np.any([_fed_from_inside(customers) for customers in classes], axis=0)
+    nodes = []
+    for index, station in enumerate(stations):
+        visitors = [customers for customers in classes if index in customers.service]
+        ranked = len({customers.priority for customers in visitors}) > 1
+        capacity = _capacity(station, visitors)
+        blocking = _blocking(index, station, default) if capacity and fed[index] else None
+        _check_visitors(index, station, blocking, visitors)
+        node = Node(
+            name=station.name,
+            servers=station.server_count,
+            order=station.order if ranked or not station.order.startswith("priority") else "fcfs",
+            station=station,
+            pointer=f"/model/stations/{index}",
+            capacity=capacity,
+            blocking=blocking,
+            branches=tuple(station.branches or ()),
+            synchronized=station.synchronizing_queues,
+            multiplication=station.multiplication,
+            sequence=tuple(places[to] if to else None for to in station.route_sequence or ()),
+        )
+        nodes.append(node)
+    return tuple(nodes)
+
+
+def _capacity(station: NetworkStation, visitors: Sequence[CustomerClass]) -> int | None:
+    if station.capacity is None or any(customers.is_open for customers in visitors):
+        return station.capacity
+    return station.capacity if station.capacity < sum(c.population for c in visitors) else None
+
+
+def _fed_from_inside(customers: CustomerClass) -> Mask:
+    """The stations that a class can come to from another, or from its think time."""
+    route = customers.route
+    if not customers.is_open:
+        return route.visited
+    if route.routing is None:
+        entries = customers.entry_rates > 0
+        assert route.visits is not None
+        only_entered = entries & (route.visits == 1) & (entries.sum() == 1)
+        return route.visited & ~only_entered
+    origins, targets = route.routing.nonzero()
+    fed = np.zeros_like(route.visited)
+    fed[targets[route.visited[origins] & (origins != targets)]] = True
+    return fed
+
+
+def _blocking(index: int, station: NetworkStation, default: Blocking | None) -> Blocking:
+    rule = station.blocking or default
+    if rule is None:
+        refuse(
+            f"Station {echo(station.name)} can be full when a customer comes from another. Say "
+            "what happens then, here or for the whole network: reject, after_service, "
+            "before_service, repeat_random or repeat_fixed.",
+            *("stations", index, "blocking"),
+        )
+    return rule
+
+
+def _check_visitors(
+    index: int,
+    station: NetworkStation,
+    blocking: Blocking | None,
+    visitors: Sequence[CustomerClass],
+) -> None:
+    losses = {"patience": False, "balking": station.balking, "blocking": blocking == "reject"}
+    for customers in visitors:
+        if station.branches and station.name in customers.origin.maps.get("service", ()):
+            detail = "This station's `branches` give all its service times. Leave this out."
+            refuse(detail, *customers.origin.path("service", index))
+        if station.multiplication != 1 and (
+            not customers.is_open or customers.route.routing is None
+        ):
+            refuse(
+                "Customers cannot multiply where a `population` or `visits` fixes their number.",
+                *("stations", index, "multiplication"),
+            )
+        if customers.is_open or customers.think_time:
+            continue
+        losses["patience"] = index in customers.patience and station.can_abandon
+        for field in (field for field, loses in losses.items() if loses):
+            refuse(
+                "This makes customers leave, and a `population` never does. With a `think_time`, "
+                "they would go back to it and start a new cycle: give one, or change this.",
+                *customers.origin.path(field, index),
+            )

@@ -1,0 +1,166 @@
+"""The main loop. It finishes whatever is under way, settles every desk, then moves the clock."""
+
+from solvers.kernels import inner, kernel_with
+from solvers.simulation.events import arrivals, departure
+from solvers.simulation.events.admission import offer
+from solvers.simulation.events.calendar import cancel
+from solvers.simulation.events.dispatch import move_one
+from solvers.simulation.events.pace import follow_load, share_out
+from solvers.simulation.events.preemption import preempt, victim
+from solvers.simulation.events.records import (
+    NONE,
+    Dispatch,
+    Event,
+    Halt,
+    Order,
+    Policy,
+    Record,
+    Sim,
+    Stage,
+)
+from solvers.simulation.events.reference import by_reference
+from solvers.simulation.events.routing import is_full
+from solvers.simulation.events.service import begin, has_free_server, seize, unblock
+from solvers.simulation.events.shifts import change_shift, count_staff
+from solvers.simulation.events.tallies import credit
+from solvers.simulation.events.vacations import come_back, tend
+from solvers.simulation.events.waiting import call_next
+
+
+@kernel_with(_nrt=False)
+def run(state: Sim, most_steps: int) -> int:
+    """Step until a limit in `control` is reached, or Python must see to the buffers."""
+    sim = by_reference(state)
+    control = sim.control[0]
+    for _ in range(most_steps):
+        if control.upkeep:
+            break
+        if control.moving != NONE:
+            index, control.moving = control.moving, NONE
+            offer(sim, index)
+        elif control.leaving != NONE:
+            index, control.leaving = control.leaving, NONE
+            departure.forward(sim, index)
+        elif control.batch != NONE:
+            arrivals.next_member(sim)
+        elif control.unsettled != NONE and not _more_this_slot(sim):
+            _settle(sim)
+        elif control.unsettled == NONE and _has_reached_limit(sim):
+            return Halt.REACHED.value
+        elif control.timers:
+            _fire(sim)
+        else:
+            return Halt.NOTHING_LEFT.value
+    return Halt.UPKEEP.value
+
+
+@kernel_with(_nrt=False)
+def credit_all(state: Sim) -> None:
+    """Bring the tallies up to now."""
+    sim = by_reference(state)
+    for index in range(len(sim.tokens)):
+        credit(sim, index)
+    for index in range(len(sim.desks)):
+        count_staff(sim, sim.desks[index])
+
+
+@inner
+def _more_this_slot(sim: Sim) -> bool:
+    """In slotted time, servers choose only once everything at the boundary has happened."""
+    control = sim.control[0]
+    return control.slotted and control.timers > 0 and sim.calendar[0].key < control.now + 0.5
+
+
+@inner
+def _has_reached_limit(sim: Sim) -> bool:
+    control = sim.control[0]
+    if control.draining:
+        return _passing_through(sim) == 0
+    if not control.timers:
+        return control.count >= control.most_count
+    coming = sim.tokens[sim.calendar[0].token]
+    if control.count < control.most_count:
+        return coming.due > control.until + control.tie
+    return not control.until_empty or (coming.event >= Event.THOUGHT and not sim.levels[0].present)
+
+
+@inner
+def _passing_through(sim: Sim) -> int:
+    """The customers present who will leave for good, once no more are let in."""
+    present = 0
+    for index in range(len(sim.groups)):
+        if sim.groups[index].is_source or not sim.groups[index].closed:
+            present += sim.levels[1 + index if len(sim.groups) > 1 else 0].present
+    return present
+
+
+@inner
+def _fire(sim: Sim) -> None:
+    control, index = sim.control[0], sim.calendar[0].token
+    token = sim.tokens[index]
+    if token.due > control.now + control.tie:
+        control.now = token.due
+    cancel(sim, index)
+    if token.event == Event.COMPLETION:
+        departure.complete(sim, index)
+    elif token.event == Event.ARRIVAL:
+        arrivals.arrive(sim, index)
+    elif token.event == Event.THOUGHT:
+        arrivals.end_thought(sim, index)
+    elif token.event == Event.ABANDONMENT:
+        departure.abandon(sim, index)
+    elif token.event == Event.RETURN:
+        come_back(sim, index)
+    elif token.event == Event.SHIFT:
+        change_shift(sim, index)
+    else:
+        control.batch = index
+
+
+@inner
+def _settle(sim: Sim) -> None:
+    """Make one change at the first unsettled desk, or find that none is due."""
+    control = sim.control[0]
+    index = control.unsettled
+    desk = sim.desks[index]
+    station = sim.stations[desk.station]
+    if station.blocked_line != NONE and not is_full(station):
+        _let_in(sim, desk.station)
+    elif desk.line != NONE and has_free_server(sim, desk):
+        seize(sim, call_next(sim, index))
+    elif not _adjust(sim, index, station):
+        control.unsettled, desk.unsettled = desk.next_unsettled, False
+        if station.order == Order.PROCESSOR_SHARING:
+            share_out(sim, desk)
+        elif station.factor_count:
+            follow_load(sim, desk)
+        if station.shift_count:
+            count_staff(sim, desk)
+
+
+@inner
+def _adjust(sim: Sim, index: int, station: Record) -> bool:
+    desk = sim.desks[index]
+    if station.preemptive and desk.line != NONE:
+        displaced = victim(sim, desk)
+        if displaced != NONE:
+            preempt(sim, displaced)
+            return True
+    if station.dispatch != Dispatch.SHARED and move_one(sim, index):
+        return True
+    return station.policy != Policy.ALWAYS_ON and tend(sim, index)
+
+
+@inner
+def _let_in(sim: Sim, station: int) -> None:
+    """There is room for the first who waits for it."""
+    index = sim.stations[station].blocked_line
+    token = sim.tokens[index]
+    unblock(sim, index, station)
+    if token.stage == Stage.HELD:
+        sim.desks[token.desk].blocked -= 1
+        begin(sim, index)
+    elif token.stage == Stage.BLOCKED:
+        sim.control[0].leaving = index
+    else:
+        sim.control[0].moving = index

@@ -1,0 +1,164 @@
+"""From a run's tallies to what was seen at each place of the result."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from solvers.model.fields import Floats
+from solvers.simulation.customers import Customers
+from solvers.simulation.events.records import NONE, TALLY_FIELDS, Sim, Stage
+from solvers.simulation.layout import Layout
+from solvers.simulation.run import Instant, Observation, Seen, Sums, Wanted
+from solvers.simulation.tallies.delays import Delays
+
+FIELDS = TALLY_FIELDS.split()
+OVER_TIME = ("present", "waiting", "serving", "held", "completed")
+
+
+class Place(NamedTuple):
+    pointer: str
+    cells: list[int]
+    """Whose time it sums."""
+    tallies: list[int]
+    """Whose stays it counts: its cells, or its classes from end to end."""
+    level: int
+    station: int | None
+    """If it has servers, and finitely many."""
+    blocks: bool
+    abandons: bool
+
+
+def places(layout: Layout) -> Iterator[Place]:
+    network = layout.network
+    stations, groups = len(network.stations), len(network.classes)
+    named = network.classes[0].name is not None
+    holds = any(
+        node.blocking not in (None, "reject") or not node.synchronized for node in network.stations
+    )
+
+    def place(at: int | None, group: int | None, level: int) -> Place:
+        ats = range(stations) if at is None else [at]
+        among = range(groups) if group is None else [group]
+        cells = [station * groups + index for station in ats for index in among]
+        whole_way = at is None and not layout.is_queue
+        staffed = not whole_way and network.stations[at or 0].servers < math.inf
+        return Place(
+            layout.place(at, group),
+            cells,
+            [stations * groups + index for index in among] if whole_way else cells,
+            level,
+            (at or 0) if staffed else None,
+            staffed and holds,
+            any(at is None or at in (p) for g in among if (p := network.classes[g].patience)),
+        )
+
+    yield place(None, None, 0)
+    for group in range(groups * named):
+        yield place(None, group, 1 + group if groups > 1 else 0)
+    for at in range(0 if layout.is_queue else stations):
+        yield place(at, None, 1 + groups + at)
+        for group in range(groups * named):
+            if at in network.classes[group].service:
+                level = 1 + groups + (stations + at * groups + group if groups > 1 else at)
+                yield place(at, group, level)
+
+
+class Observer:
+    def __init__(self, found: list[Place], wanted: Wanted, scale: float) -> None:
+        self._places, self._wanted, self._scale = found, wanted, scale
+        self.keeps_delays = bool(wanted.percentiles or wanted.thresholds)
+        self._delays: dict[tuple[int, ...], Delays] = {}
+        self._restart_delays()
+
+    def _restart_delays(self) -> None:
+        percents, thresholds, _ = self._wanted
+        kept = {tuple(place.tallies) for place in self._places if self.keeps_delays}
+        self._delays = {key: Delays(percents, thresholds, self._scale) for key in kept}
+
+    def add_stays(self, stays: Any) -> None:
+        order = np.argsort(stays["tally"].astype(np.uint16), kind="stable")
+        tallies, waits = stays["tally"][order], stays["wait"][order]
+        rests = stays["response"][order] - waits
+        found, starts = np.unique(tallies, return_index=True)
+        spans = dict(zip(found.tolist(), map(slice, starts, [*starts[1:], None]), strict=False))
+        for key, delays in self._delays.items():
+            for span in filter(None, map(spans.get, key)):
+                delays.add(Customers(waits[span], waits[span], rests[span]))
+
+    def over_time(self, sim: Sim, time: float) -> Observation:
+        """The sums over time, which must have been credited up to now. They start again."""
+        control = sim.control[0]
+        state_times = sim.state_times.reshape(len(sim.levels), -1)
+        low = np.flatnonzero(sim.levels["present"] < control["states"])
+        state_times[low, sim.levels["present"][low]] += control["now"] - sim.levels["since"][low]
+        staffed = np.bincount(sim.desks["station"], sim.desks["staffed_time"])
+        totals = _totals(sim)
+        observation: Observation = {}
+        for place in self._places:
+            summed = dict(zip(FIELDS, totals[place.cells].sum(axis=0).tolist(), strict=True))
+            sums = {name: summed[name] for name in ("present", "waiting")}
+            sums["completed"] = float(totals[place.tallies, FIELDS.index("completed")].sum())
+            sums |= {"time": time, "empty_time": float(state_times[place.level, 0])}
+            if place.station is not None:
+                sums |= {"staffed": float(staffed[place.station]), "serving": summed["serving"]}
+            if place.blocks:
+                sums["held"] = summed["held"]
+            lists = {"state_probabilities": state_times[place.level].tolist()}
+            observation[place.pointer] = Seen(
+                sums=cast(Sums, sums), lists=lists if self._wanted.states else {}
+            )
+        for name in OVER_TIME:
+            sim.tallies[name] = 0
+        sim.state_times[:] = sim.desks["staffed_time"] = 0
+        sim.levels["since"] = control["now"]
+        return observation
+
+    def add_customers(self, sim: Sim, observation: Observation) -> None:
+        """Add the sums over stays, and their lists. They start again."""
+        totals = _totals(sim)
+        for place in self._places:
+            summed = dict(zip(FIELDS, totals[place.tallies].sum(axis=0).tolist(), strict=True))
+            unwanted = OVER_TIME if place.abandons else (*OVER_TIME, "abandoned", "served_waits")
+            seen = observation[place.pointer]
+            seen["sums"].update(cast(Sums, {k: v for k, v in summed.items() if k not in unwanted}))
+            if self.keeps_delays:
+                seen["lists"] |= self._delays[tuple(place.tallies)].lists()
+        sim.tallies[:] = 0
+        self._restart_delays()
+
+    def instant(self, sim: Sim) -> dict[str, Instant]:
+        tokens = sim.tokens[sim.tokens["stage"] != Stage.ELSEWHERE]
+        seated, whole = tokens["desk"] != NONE, tokens["parent"] == NONE
+        slowdown = sim.desks["slowdown"][tokens["desk"]] * (tokens["stage"] == Stage.SHARING)
+        waiting = (tokens["stage"] == Stage.WAITING) + slowdown
+        serving = np.isin(tokens["stage"], (Stage.SERVING, Stage.SHARING)) - slowdown
+
+        def by_cell(weights: Any) -> Floats:
+            return np.bincount(tokens["cell"], weights, len(sim.cells)).astype(float)
+
+        present, waiting, serving = (
+            by_cell(whole),
+            by_cell(waiting * whole),
+            by_cell(serving * seated),
+        )
+        staffed = np.bincount(sim.desks["station"], sim.desks["staffed"])
+        found = {}
+        for place in self._places:
+            now = Instant(present=present[place.cells].sum(), waiting=waiting[place.cells].sum())
+            if place.station is not None:
+                now |= {"staffed": staffed[place.station], "serving": serving[place.cells].sum()}
+            found[place.pointer] = now
+        return found
+
+
+def _totals(sim: Sim) -> Floats:
+    """The tallies as a matrix. Of a closed class with under one visit to a cycle, only the cycles
+    that have a visit are run, so the others are added here."""
+    totals = sim.tallies.view(float).reshape(len(sim.tallies), -1).copy()
+    sparse = sim.groups["closed"] & (sim.groups["itinerary"] != NONE) & (sim.groups["visits"] < 1)
+    for group in np.flatnonzero(sparse):
+        for name in ("completed", "offered", "stays"):
+            totals[len(sim.cells) + group, FIELDS.index(name)] /= sim.groups["visits"][group]
+    return totals

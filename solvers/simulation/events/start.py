@@ -1,0 +1,134 @@
+"""The state of a run at time 0: its timers, and the customers who are there already."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.errors import InvalidRequest
+from solvers.model.network import ResolvedNetwork
+from solvers.simulation.events import records
+from solvers.simulation.events.blueprint import Blueprint
+from solvers.simulation.events.records import NONE, OUT, Event, Sim
+from solvers.simulation.events.supply import Supply
+
+LOG_SIZE = 2**15
+
+
+class Placement(NamedTuple):
+    station: int
+    """`OUT` for customers who begin with their think time."""
+    group: int
+    customers: int
+
+
+class Timer(NamedTuple):
+    due: float
+    event: int
+    station: int
+    group: int = 0
+    copies: int = 0
+
+
+def placements(network: ResolvedNetwork) -> list[Placement]:
+    """`initial_customers` are of the first class that has them to give. The rest of a population
+    thinks, or else is spread evenly over its stations, as far as there is room."""
+    unplaced = [math.inf if c.is_open else c.population for c in network.classes]
+    room = np.array([node.capacity or math.inf for node in network.stations])
+    found: list[Placement] = []
+
+    def place(station: int, group: int, most: float) -> int:
+        count = int(min(most, unplaced[group], math.inf if station == OUT else room[station]))
+        if count:
+            found.append(Placement(station, group, count))
+            unplaced[group] -= count
+            room[station] -= count * (station != OUT)
+        return count
+
+    for index, node in enumerate(network.stations):
+        wanted = node.station.initial_customers
+        for group, customers in enumerate(network.classes):
+            wanted -= place(index, group, wanted * (index in customers.service))
+        if wanted:
+            raise InvalidRequest(
+                "The classes that visit this station have too few customers for this. Lower it.",
+                pointer=f"{node.pointer}/initial_customers",
+            )
+    for group, customers in enumerate(network.classes):
+        if customers.think_time:
+            place(OUT, group, math.inf)
+        while not customers.is_open and unplaced[group]:
+            stations = [index for index in customers.service if room[index]]
+            if not stations:
+                raise InvalidRequest(
+                    "The stations have no room for so many. Lower it, or raise a capacity.",
+                    pointer=customers.origin.pointer("population"),
+                )
+            share = math.ceil(unplaced[group] / len(stations))
+            for index in stations:
+                place(index, group, share)
+    return found
+
+
+def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, states: int) -> Sim:
+    layout = blueprint.layout
+    late = layout.slotted == "late_arrival"
+
+    def rank(event: int) -> int:
+        return -1 if late and event == Event.ARRIVAL else event
+
+    timers = [timer for timer in _timers(blueprint, placed, supply) if timer.due < math.inf]
+    timers.sort(key=lambda timer: (timer.due + rank(timer.event) * blueprint.tie, timer.event))
+    tokens = np.zeros(len(timers), records.TOKEN)
+    calendar = np.zeros(len(timers), records.TIMER)
+    if timers:
+        columns = ("due", "event", "target", "group", "copies")
+        for name, values in zip(columns, zip(*timers, strict=True), strict=True):
+            tokens[name] = values
+    tokens["cell"] = np.maximum(tokens["target"], 0) * len(blueprint.groups) + tokens["group"]
+    tokens["slot"] = calendar["token"] = np.arange(len(timers))
+    ranks = np.array([rank(timer.event) for timer in timers], dtype=np.int64)
+    calendar["key"] = tokens["due"] + ranks * blueprint.tie
+    calendar["order"] = (ranks << 56) + calendar["token"]
+
+    # Every desk starts unsettled, so that idle servers can leave on vacation.
+    desks = blueprint.desks.copy()
+    desks["unsettled"], desks["next_unsettled"] = True, np.arange(len(desks)) - 1
+    control = np.zeros(1, records.CONTROL)
+    for name in ("free", "moving", "leaving", "batch"):
+        control[name] = NONE
+    control["unsettled"], control["timers"], control["tickets"] = len(desks) - 1, *[len(timers)] * 2
+    control["tie"], control["states"] = blueprint.tie, max(states, 1)
+    control["least_free"] = (
+        blueprint.stations["desks"][blueprint.stations["forks"]].max(initial=0) + 4
+    )
+    control["slotted"], control["late_arrivals"] = bool(layout.slotted), late
+    control["one_station"] = layout.is_queue
+    levels = 1 + len(blueprint.groups) + len(blueprint.stations) + len(blueprint.cells)
+    return Sim(
+        control=control,
+        tokens=tokens,
+        calendar=calendar,
+        stations=blueprint.stations.copy(),
+        desks=desks,
+        servers=blueprint.servers.copy(),
+        cells=blueprint.cells,
+        groups=blueprint.groups,
+        tallies=np.zeros(len(blueprint.cells) + len(blueprint.groups), records.TALLY),
+        levels=np.zeros(levels, records.LEVEL),
+        state_times=np.zeros(levels * max(states, 1)),
+        sources=supply.sources,
+        variates=supply.variates,
+        table=blueprint.table,
+        stays=np.empty(LOG_SIZE, records.STAY),
+    )
+
+
+def _timers(blueprint: Blueprint, placed: list[Placement], supply: Supply) -> Iterator[Timer]:
+    for station in np.flatnonzero(blueprint.stations["shift_count"]).tolist():
+        yield Timer(0.0, Event.SHIFT, station)
+    for placement in placed:
+        yield Timer(0.0, Event.PLACEMENT, *placement)
+    for cell in blueprint.cells[blueprint.cells["arrivals"] != NONE]:
+        yield Timer(supply.take(cell["arrivals"]), Event.ARRIVAL, cell["station"], cell["group"])

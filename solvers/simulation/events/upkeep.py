@@ -1,0 +1,59 @@
+"""What Python does between two calls of the loop: more tokens, and a clock set back."""
+
+import math
+
+import numpy as np
+
+from solvers.model.errors import Unstable
+from solvers.model.validation import echo
+from solvers.simulation.events.records import Sim
+from solvers.simulation.layout import Layout
+
+# So many take about 240 MB.
+MOST_TOKENS = 1_100_000
+FEWEST_TOKENS = 256
+
+
+def with_spare_tokens(sim: Sim, layout: Layout) -> Sim:
+    control = sim.control[0]
+    if control["free_count"] >= control["least_free"]:
+        return sim
+    before = len(sim.tokens)
+    size = min(max(2 * before, before + int(control["least_free"]) + FEWEST_TOKENS), MOST_TOKENS)
+    if size < before + control["least_free"]:
+        raise _overflow(sim, layout)
+    tokens, calendar = np.zeros(size, sim.tokens.dtype), np.zeros(size, sim.calendar.dtype)
+    tokens[:before], calendar[:before] = sim.tokens, sim.calendar
+    tokens["after"][before:] = np.arange(before + 1, size + 1)
+    tokens["after"][-1], control["free"] = control["free"], before
+    control["free_count"] += size - before
+    return sim._replace(tokens=tokens, calendar=calendar)
+
+
+def _overflow(sim: Sim, layout: Layout) -> Unstable:
+    worst = int(sim.stations["present"].argmax())
+    node = layout.network.stations[worst]
+    where = "the queue" if layout.is_queue else f"station {echo(node.name)}"
+    return Unstable(
+        f"The simulation reached its memory limit of {MOST_TOKENS:,} customers present, "
+        f"{sim.stations['present'][worst]:,} of them at {where}. That line probably grows without "
+        "end: give it more servers or a `capacity`, or simulate a shorter `duration`.",
+        pointer=node.pointer,
+    )
+
+
+def set_clock_back(sim: Sim) -> float:
+    """Take a power of two off every time, so that long runs keep their digits, and return it."""
+    control = sim.control[0]
+    shift = 2.0 ** math.floor(math.log2(control["now"]))
+    times = (
+        (sim.control, ("now", "until")),
+        (sim.tokens, ("due", "since", "arrived", "started", "entered")),
+        (sim.calendar, ("key",)),
+        (sim.desks, ("updated", "staffed_since")),
+        (sim.levels, ("since",)),
+    )
+    for rows, names in times:
+        for name in names:
+            rows[name] -= shift
+    return shift

@@ -1,0 +1,55 @@
+"""A desk's line, in the order of its discipline."""
+
+from solvers.kernels import inner
+from solvers.simulation.events import lines
+from solvers.simulation.events.draws import draw
+from solvers.simulation.events.records import NONE, Order, Sim, Stage
+from solvers.simulation.events.tallies import set_stage
+from solvers.simulation.events.tokens import link, unlink, unsettle
+
+
+@inner
+def line_up(sim: Sim, index: int, desk_index: int) -> None:
+    """Have a token wait. It keeps its ticket, and so its place among its equals."""
+    token, desk = sim.tokens[index], sim.desks[desk_index]
+    station = sim.stations[desk.station]
+    set_stage(sim, index, Stage.WAITING.value)
+    token.desk, token.key = desk_index, 0.0
+    if station.order == Order.LCFS or station.order == Order.LCFS_PREEMPTIVE:
+        token.key = -token.ticket
+    elif station.order == Order.RANDOM:
+        # In a race of exponential times from now, everyone waiting is as likely to win.
+        token.key = desk.race + draw(sim, desk.shuffle)
+    elif station.order >= Order.SHORTEST_JOB:
+        token.key = token.remaining
+    elif station.order >= Order.PRIORITY:
+        token.key = sim.groups[token.group].priority
+    desk.line = lines.join(sim, desk.line, index)
+    desk.waiting += 1
+    desk.queued_work += token.remaining
+    if station.jockeying:
+        desk.queued = link(sim, desk.queued, index)
+    unsettle(sim, desk_index)
+
+
+@inner
+def step_out(sim: Sim, index: int) -> None:
+    token = sim.tokens[index]
+    desk = sim.desks[token.desk]
+    desk.line = lines.leave(sim, desk.line, index)
+    desk.waiting -= 1
+    desk.queued_work = 0.0 if desk.line == NONE else desk.queued_work - token.remaining
+    if sim.stations[desk.station].jockeying:
+        desk.queued = unlink(sim, desk.queued, index)
+    unsettle(sim, token.desk)
+
+
+@inner
+def call_next(sim: Sim, desk_index: int) -> int:
+    """Take the head of a line."""
+    desk = sim.desks[desk_index]
+    index = desk.line
+    step_out(sim, index)
+    if sim.stations[desk.station].order == Order.RANDOM:
+        desk.race = 0.0 if desk.line == NONE else sim.tokens[index].key
+    return index

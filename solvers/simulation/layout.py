@@ -1,0 +1,99 @@
+"""Any model that can be simulated, seen as a network, with the places where it is measured."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from solvers.model.distributions import Distribution
+from solvers.model.errors import pointer_to
+from solvers.model.multiclass import MulticlassQueue
+from solvers.model.network import CustomerClass, Network, Node, ResolvedNetwork
+from solvers.model.network.resolved import Origin, Route
+from solvers.model.queue import Queue, Slotting
+
+Simulable = Queue | MulticlassQueue | Network
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    model: Simulable
+
+    @property
+    def is_queue(self) -> bool:
+        return not isinstance(self.model, Network)
+
+    @property
+    def slotted(self) -> Slotting | None:
+        return None if isinstance(self.model, Network) else self.model.slotted
+
+    @cached_property
+    def network(self) -> ResolvedNetwork:
+        model = self.model
+        if isinstance(model, Network):
+            return model.resolved
+        node = Node(
+            name="",
+            servers=model.server_count,
+            order=model.order,
+            station=model,
+            pointer="/model",
+            capacity=model.capacity,
+            blocking="reject",
+        )
+        if isinstance(model, Queue):
+            times = model.arrivals, model.service, model.patience
+            return ResolvedNetwork((node,), (_class(model, None, 1, *times),))
+        classes = (
+            _class(model, s.name, s.priority, s.arrivals, s.service, s.patience)
+            for s in model.streams
+        )
+        return ResolvedNetwork((node,), tuple(classes))
+
+    def place(self, station: int | None = None, group: int | None = None) -> str:
+        """Where the measures of a station, a class, both or neither stand in the result."""
+        path: list[str] = []
+        if station is not None and not self.is_queue:
+            path += ["stations", self.network.stations[station].name]
+        if group is not None and (name := self.network.classes[group].name):
+            path += ["classes", name]
+        return pointer_to(path or ["system"])
+
+    def source(self, kind: str, station: int | None = None, group: int | None = None) -> str:
+        """The name of a stream of random numbers, the same for every engine and for like models."""
+        place = self.place(station, group)
+        return kind if place == "/system" else f"{kind} at {place}"
+
+
+def _class(
+    model: Queue | MulticlassQueue,
+    name: str | None,
+    priority: int,
+    arrivals: Distribution,
+    service: Distribution,
+    patience: Distribution | None,
+) -> CustomerClass:
+    population = model.population if isinstance(model, Queue) else None
+    rate = 0 if population else arrivals.rate * (model.batch.size.mean if model.batch else 1)
+    route = Route(
+        reference=0,
+        visited=np.ones(1, dtype=bool),
+        routing=csr_array([[float(bool(population))]]),
+        exits=None if population else np.ones(1),
+        visits=np.ones(1),
+    )
+    return CustomerClass(
+        name=name,
+        is_open=not population,
+        population=population or 0,
+        think_time=arrivals.mean if population else 0.0,
+        time_away=arrivals if population else None,
+        priority=priority,
+        arrivals={} if population else {0: arrivals},
+        entry_rates=np.array([rate], dtype=float),
+        service={0: service},
+        patience={0: patience} if patience else {},
+        route=route,
+        origin=Origin(),
+    )
