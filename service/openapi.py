@@ -1,5 +1,6 @@
 """The OpenAPI document. Routes read and write their own JSON, so they name their schemas here."""
 
+from collections.abc import Mapping
 from typing import Any, NotRequired
 
 from fastapi import FastAPI
@@ -91,7 +92,7 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: answer(Problem, meanings[status]) for status in statuses}
 
 
-def request_body(schema: type[BaseModel], examples: dict[str, Any]) -> dict[str, Any]:
+def request_body(schema: type[BaseModel], examples: Mapping[str, Any]) -> dict[str, Any]:
     named = {summary: {"summary": summary, "value": value} for summary, value in examples.items()}
     content = {"schema": _reference(schema), "examples": named}
     return {"required": True, "content": {"application/json": content}}

@@ -1,11 +1,9 @@
 """The one door to the mathematics: every operation, by name."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
-from pydantic import BaseModel
-
-from solvers import catalogue
+from solvers import catalogue, examples
 from solvers.analysis import Analysis
 from solvers.kernels import warm
 from solvers.model.limits import Limits
@@ -13,23 +11,32 @@ from solvers.model.request import SolveRequest
 from solvers.model.result import MethodEntry, Result
 from solvers.model.simulate_request import SimulateRequest
 from solvers.model.validation import validate
+from solvers.simulation import comparison, replay
 from solvers.simulation.simulation import Simulation
-from solvers.work import Work, run_whole
+from solvers.work import Operation, Work, run_whole
 
 __all__ = ["OPERATIONS", "methods", "prepare", "run", "warm"]
 
 DEFAULT_LIMITS = Limits()
 
 
-class Operation(NamedTuple):
-    request: type[BaseModel]
-    result: Any
-    work: Callable[[Any, Limits], Work]
+def _simulation(request: SimulateRequest, limits: Limits) -> Work:
+    return (comparison.with_gradients if request.gradients else Simulation)(request, limits)
 
 
-OPERATIONS = {
-    "solve": Operation(SolveRequest, Result, Analysis),
-    "simulate": Operation(SimulateRequest, Result, Simulation),
+OPERATIONS: dict[str, Operation] = {
+    "solve": Operation(
+        "Analyse a model, exactly or approximately", SolveRequest, Result, Analysis, examples.SOLVE
+    ),
+    "simulate": Operation(
+        "Simulate a model, with confidence intervals",
+        SimulateRequest,
+        Result,
+        _simulation,
+        examples.SIMULATE,
+    ),
+    **comparison.OPERATIONS,
+    **replay.OPERATIONS,
 }
 
 

@@ -3,6 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from pydantic import BaseModel
+
+from solvers.model.limits import Limits
+
 # Long work calls this about every 0.1 s with the share done, from 0 to 1. It may raise to stop it.
 Progress = Callable[[float], None]
 
@@ -15,7 +19,14 @@ class Part(NamedTuple):
     """One of the pieces into which a piece of work was split."""
 
     number: int
+    """After `More`, the numbers go on past `out_of`."""
     out_of: int
+
+
+class More(NamedTuple):
+    """What a merge returns if it wants so many more rounds of the parts before it answers."""
+
+    rounds: int
 
 
 class Work(Protocol):
@@ -44,10 +55,25 @@ class Work(Protocol):
     def run(self, part: Part, progress: Progress) -> Any:
         """The outcome of one part, as plain JSON. A pure function of the request and the part."""
 
-    def merge(self, outcomes: Sequence[Any]) -> Mapping[str, Any]:
+    def merge(self, outcomes: Sequence[Any]) -> Mapping[str, Any] | More:
         """The result, from the outcomes of all the parts in order."""
+
+
+class Operation(NamedTuple):
+    """A verb of the API."""
+
+    summary: str
+    request: type[BaseModel]
+    result: Any
+    work: Callable[[Any, Limits], Work]
+    examples: Mapping[str, Any]
+    """Requests that the reference offers to run, by title."""
 
 
 def run_whole(work: Work, progress: Progress = unwatched) -> Mapping[str, Any]:
     """Do a piece of work here and now."""
-    return work.merge([work.run(Part(0, 1), progress)])
+    outcomes = [work.run(Part(0, 1), progress)]
+    while isinstance(merged := work.merge(outcomes), More):
+        done = len(outcomes)
+        outcomes += [work.run(Part(done + more, 1), progress) for more in range(merged.rounds)]
+    return merged

@@ -17,7 +17,7 @@ ANNOUNCEMENT_SECONDS = 4
 # A message may take so long from being offered to being claimed, on an idle system.
 DELIVERY_SECONDS = 3
 
-Ending = Literal["outcome", "result", "error"]
+Ending = Literal["outcome", "more", "result", "error"]
 
 
 class Claim(NamedTuple):

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from solvers import operations
 from solvers.model.chain_transitions import read_document
 from solvers.model.errors import SojournError, TooLarge
-from solvers.work import Part, Progress, run_whole
+from solvers.work import More, Part, Progress
 from workers.errors import Unavailable
 from workers.lease import BEAT_SECONDS, Lease, Stopped
 from workers.steps import MERGE, Claim, Ending, Steps
@@ -55,10 +55,15 @@ def _compute(claim: Claim, progress: Progress) -> tuple[Ending, object]:
     # A large document would otherwise be held for as long as the work runs.
     del document
     if claim.number == MERGE:
-        return "result", work.merge(claim.outcomes)
-    if claim.parts == 1:
-        return "result", run_whole(work, progress)
-    return "outcome", work.run(Part(claim.number, claim.parts), progress)
+        merged = work.merge(claim.outcomes)
+        return ("more", merged.rounds) if isinstance(merged, More) else ("result", merged)
+    outcome = work.run(Part(claim.number, claim.parts), progress)
+    # The only part of a job need not go through Redis to its merge.
+    if (claim.number, claim.parts) == (0, 1) and not isinstance(
+        merged := work.merge([outcome]), More
+    ):
+        return "result", merged
+    return "outcome", outcome
 
 
 def _stored(steps: Steps, claim: Claim, ending: Ending, document: str) -> bool:

@@ -11,7 +11,6 @@ from pydantic_core import to_json
 
 from service import openapi
 from service.context import Context, context_of
-from service.examples import EXAMPLES
 from service.problems import MEDIA_TYPE
 from service.reading import Query, parse_json, read_body, read_preferences, read_query
 from solvers import operations
@@ -25,11 +24,6 @@ LOOP_BYTES = 8192
 LOOP_SECONDS = 5e-4
 # Cached kernels load within this. If they must be compiled, the request becomes a job.
 WARMING_SECONDS = 2.0
-
-_SUMMARIES = {
-    "solve": "Analyse a model, exactly or approximately",
-    "simulate": "Simulate a model, with confidence intervals",
-}
 
 router = APIRouter(prefix="/v1", tags=["Computations"])
 
@@ -105,14 +99,14 @@ for _name, _operation in operations.OPERATIONS.items():
         _endpoint(_name),
         methods=["POST"],
         name=_name,
-        summary=_SUMMARIES[_name],
+        summary=_operation.summary,
         responses={
             200: openapi.answer(_operation.result, "The answer."),
             202: openapi.answer(openapi.Job, "A job. Poll the path in `Location`."),
             **openapi.problems(400, 401, 409, 413, 422, 429, 503),
         },
         openapi_extra={
-            "requestBody": openapi.request_body(_operation.request, EXAMPLES[_name]),
+            "requestBody": openapi.request_body(_operation.request, _operation.examples),
             "parameters": [
                 openapi.parameter(
                     "Prefer",

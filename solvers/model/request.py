@@ -41,17 +41,17 @@ else:
 Percent = Annotated[float, Field(gt=0, lt=100)]
 
 
-class ModelRequest(Schema):
-    """A model, and the measures wanted beyond the means."""
+class Questions(Schema):
+    """The measures wanted beyond the means."""
 
-    model: Model
-    """The system to study, such as {"kind": "queue", "arrivals": ..., "service": ...}."""
     percentiles: list[Percent] = Field(default=[], max_length=MOST_POINTS)
     """Percentiles of wait and response time to give, such as [50, 95, 99.9]."""
     thresholds: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
     """Times for which to give the chance that a wait or a response takes longer."""
     state_probabilities: Annotated[int, Field(ge=0, le=MOST_STATES), WHOLE] = 0
     """How many of P(0 present), P(1 present), ... to give."""
+    times: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
+    """Times after the start at which to give the state, under `transient`."""
 
     def percent_warnings(self) -> list[str]:
         if not self.percentiles or not 0.5 <= max(self.percentiles) < 1:
@@ -60,6 +60,13 @@ class ModelRequest(Schema):
         return [
             f"`percentiles` run from 0 to 100. You sent {given:g}: did you mean {100 * given:g}?"
         ]
+
+
+class ModelRequest(Questions):
+    """A model, and what is asked of it."""
+
+    model: Model
+    """The system to study, such as {"kind": "queue", "arrivals": ..., "service": ...}."""
 
     def gamma_warnings(self) -> list[str]:
         """For a result that rests on more than two moments of the model's distributions."""
@@ -78,8 +85,6 @@ class SolveRequest(ModelRequest):
 
     method: str = "auto"
     """A name from /v1/methods. `auto` is exact if that is affordable, else the most accurate."""
-    times: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
-    """Times after the start at which to give the state, under `transient`."""
     curve: bool = False
     """Also give a closed network's results at each population up to its own."""
     curve_points: Annotated[int, Field(ge=2, le=10_000), WHOLE] = 200

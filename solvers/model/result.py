@@ -103,11 +103,24 @@ class Snapshot(Values):
 
 
 @documented
+class Gradient(TypedDict):
+    """How much a measure rises for each unit that a field does."""
+
+    value: float
+    half_width: NotRequired[float]
+    """Half the width of its confidence interval."""
+    estimator: Literal["perturbation_analysis", "finite_difference"]
+    """From the run itself, or from runs on common random numbers with the field moved."""
+
+
+@documented
 class Measures(Values, total=False):
     """Measures of one place. Those that the method cannot give are left out."""
 
     half_widths: Values
     """Of a simulation: half the width of each measure's confidence interval."""
+    gradients: dict[str, dict[str, Gradient]]
+    """For the request's `gradients`: by measure, then by a JSON Pointer into the model."""
     lower_bounds: Values
     """What each measure is proven not to be below."""
     upper_bounds: Values

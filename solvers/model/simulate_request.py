@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from solvers.model.fields import LARGEST_COUNT, WHOLE, Count, Time, TimeOrZero, one_of, refuse
-from solvers.model.request import ModelRequest
+from solvers.model.request import ModelRequest, Questions
 
 # Seeds stay below this, so that a caller who reads JSON numbers as doubles can send one back.
 SEEDS = 2**53
@@ -20,8 +20,8 @@ else:
     )
 
 
-class SimulateRequest(ModelRequest):
-    """A request for a simulation."""
+class SimulationOptions(Questions):
+    """How to simulate, whatever the model."""
 
     seed: Annotated[int, Field(ge=0, lt=SEEDS), WHOLE] | None = None
     """The same request and seed give the same numbers. By default one is drawn, and returned."""
@@ -35,8 +35,10 @@ class SimulateRequest(ModelRequest):
     """What to leave out at the start, in the unit of the run length. 0 gives the finite horizon."""
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
     """The level of the confidence intervals."""
-    engine: Literal["auto", "recursion"] = "auto"
+    engine: Literal["auto", "recursion", "events"] = "auto"
     """`auto` takes the fastest engine that covers the model."""
+    gradients: bool = False
+    """Also estimate how each mean changes with each rate and mean of the model."""
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
@@ -50,3 +52,7 @@ class SimulateRequest(ModelRequest):
                 "warmup",
             )
         return self
+
+
+class SimulateRequest(SimulationOptions, ModelRequest):
+    """A request for a simulation."""

@@ -3,7 +3,10 @@
 from solvers.model.errors import Fault, NoMethod
 from solvers.model.queue import Queue
 from solvers.model.simulate_request import SimulateRequest
+from solvers.simulation.events.engine import Events
+from solvers.simulation.layout import Layout
 from solvers.simulation.recursions.engine import Recursion
+from solvers.simulation.run import Engine
 
 # The fastest comes first.
 ENGINES = (Recursion,)
@@ -31,3 +34,8 @@ def choose(request: SimulateRequest) -> Recursion:
             ],
         )
     return nearest(model)
+
+
+def engine_for(layout: Layout, name: str) -> Engine:
+    """The engine that a request names, or else the fastest that covers the model."""
+    return Events(layout)

@@ -138,6 +138,15 @@ def test_a_drawn_seed_serves_every_part_and_is_returned(service):
     assert again["system"] == first["system"]
 
 
+def test_a_job_adds_rounds_until_it_is_precise_enough(service):
+    for customers in (10_000, 2_000_000):
+        target = {"measure": "/system/mean_wait", "relative": 5 / customers**0.5}
+        request = {"model": QUEUE, "seed": 3, "customers": customers, "precision": target}
+        result = service.numbers(service.submit("/v1/simulate", request))
+        assert result["run"]["replications"] > 10
+        assert result["system"] == operations.run("simulate", request)["system"]
+
+
 def test_limits_keys_and_expiry(tmp_path):
     settings = {
         "SOJOURN_JOB_TTL_SECONDS": 1,

@@ -22,7 +22,7 @@ redis.call('HSETNX', record(id), 'started_at', now)
 local job = redis.call('HMGET', record(id), 'operation', 'request', 'drawn', 'limits', 'parts')
 local found = {}
 if number == MERGE then
-  for part = 0, job[5] - 1 do
+  for part = 0, all_parts(id) - 1 do
     table.insert(found, redis.call('HGET', outcomes(id), part))
   end
 end

@@ -22,6 +22,9 @@ local function listing(owner) return 'sojourn:jobs:' .. owner end
 local function field(id, name) return redis.call('HGET', record(id), name) end
 local function step_name(id, number) return id .. '/' .. number end
 
+-- A merge may ask for more rounds of the parts.
+local function all_parts(id) return field(id, 'parts') * field(id, 'rounds') end
+
 local function owned(id, owner) return field(id, 'owner') == owner end
 
 local function read_step(id, number)
@@ -62,7 +65,7 @@ local function offer_parts(id)
   local window = math.max(2, tonumber(redis.call('GET', SLOTS)) or 0)
   local room = window - redis.call('HLEN', open_steps(id))
   local first = tonumber(field(id, 'offered'))
-  local last = math.min(first + room, tonumber(field(id, 'parts'))) - 1
+  local last = math.min(first + room, all_parts(id)) - 1
   local offered = {}
   for number = first, last do
     table.insert(offered, open_step(id, number))
@@ -76,7 +79,7 @@ local function progress(id)
   for _, state in ipairs(redis.call('HVALS', open_steps(id))) do
     done = done + cjson.decode(state).share
   end
-  return math.min(done / tonumber(field(id, 'parts')), 0.999)
+  return math.min(done / all_parts(id), 0.999)
 end
 
 local function is_unfinished(id) return redis.call('SISMEMBER', UNFINISHED, id) == 1 end

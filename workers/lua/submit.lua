@@ -11,7 +11,7 @@ end
 if redis.call('SCARD', UNFINISHED) >= tonumber(most_unfinished) then return {'full'} end
 
 redis.call('HSET', record(id), 'owner', owner, 'status', 'queued', 'created_at', now,
-  'offered', 0, unpack(ARGV, 6))
+  'offered', 0, 'rounds', 1, unpack(ARGV, 6))
 if idempotency ~= '' then
   redis.call('HSET', record(id), 'idempotency', idempotency, 'fingerprint', fingerprint)
   redis.call('SET', idempotency, id)

@@ -12,7 +12,7 @@ from numba.extending import intrinsic, lower_getattr_generic, models, register_m
 Fields = TypeVar("Fields")
 
 
-class Reference(types.Type):  # type: ignore[misc]
+class Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target})")
