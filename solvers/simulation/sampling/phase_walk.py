@@ -13,10 +13,13 @@ def walk(
     onward: NDArray[np.float64],
     out: NDArray[np.float64],
 ) -> None:
-    """Row i of `onward` sums up the chances of each phase after i; its last row, at the start."""
+    """Row i of `onward` sums up the chances of each phase after i; its last row, at the start.
+
+    `out` comes with a unit exponential for the first stay of each walk.
+    """
     phases = len(means)
     for index in range(len(out)):
-        time, phase = 0.0, phases
+        time, phase, first = 0.0, phases, True
         while True:
             chance = generator.random()
             low, high = 0, phases
@@ -29,10 +32,11 @@ def walk(
             phase = low
             if phase == phases:
                 break
-            time += means[phase] * generator.standard_exponential()
+            time += means[phase] * (out[index] if first else generator.standard_exponential())
+            first = False
         out[index] = time
 
 
 @warm_up
 def _example() -> None:
-    walk(np.random.default_rng(0), np.ones(1), np.array([[0.0], [1.0]]), np.empty(1))
+    walk(np.random.default_rng(0), np.ones(1), np.array([[0.0], [1.0]]), np.ones(1))

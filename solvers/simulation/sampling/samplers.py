@@ -1,4 +1,8 @@
-"""How each distribution fills a buffer."""
+"""How each distribution fills a buffer.
+
+A variate falls as its uniform rises, whatever the distribution. So mirrored uniforms give
+antithetic variates, and models on common random numbers move together.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,6 +10,7 @@ from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from solvers.model import distributions as types
 from solvers.model.distributions.gamma import GammaFamily
@@ -37,7 +42,10 @@ def _gamma(distribution: GammaFamily) -> Sampler:
         return Sampler(lambda stream, out: stream.exponential(out, mean), 2.5e-9)
 
     def fill(stream: Stream, out: Floats) -> None:
-        stream.generator.standard_gamma(shape, out=out)
+        if stream.paired:
+            special.gammainccinv(shape, stream.uniform(out), out=out)
+        else:
+            stream.generator.standard_gamma(shape, out=out)
         out *= mean / shape
 
     return Sampler(fill, 2e-8 if shape > 1 else 4e-8)
@@ -46,7 +54,8 @@ def _gamma(distribution: GammaFamily) -> Sampler:
 @sampler.register
 def _lognormal(distribution: types.Lognormal) -> Sampler:
     def fill(stream: Stream, out: Floats) -> None:
-        out[:] = stream.generator.lognormal(distribution.log_mean, distribution.log_std, len(out))
+        normal = special.ndtri(stream.uniform(out))
+        np.exp(distribution.log_mean - distribution.log_std * normal, out=out)
 
     return Sampler(fill, 2e-8)
 
@@ -84,8 +93,8 @@ def _generalized_exponential(distribution: types.GeneralizedExponential) -> Samp
 @sampler.register
 def _uniform(distribution: types.Uniform) -> Sampler:
     def fill(stream: Stream, out: Floats) -> None:
-        np.multiply(stream.uniform(out), distribution.max - distribution.min, out=out)
-        out += distribution.min
+        np.multiply(stream.uniform(out), distribution.min - distribution.max, out=out)
+        out += distribution.max
 
     return Sampler(fill, 1.5e-9)
 
@@ -96,7 +105,7 @@ def _triangular(distribution: types.Triangular) -> Sampler:
     peak = (distribution.mode - least) / width
 
     def fill(stream: Stream, out: Floats) -> None:
-        chances = stream.uniform(out)
+        chances = 1 - stream.uniform(out)
         rising, falling = np.sqrt(chances * peak), 1 - np.sqrt((1 - chances) * (1 - peak))
         out[:] = least + width * np.where(chances < peak, rising, falling)
 
@@ -118,7 +127,7 @@ def _geometric(distribution: types.Geometric) -> Sampler:
 def _empirical(distribution: types.Empirical) -> Sampler:
     if distribution.probabilities:
         return _choice(*distribution.atoms)
-    values = np.sort(np.array(distribution.values, float))
+    values = -np.sort(-np.array(distribution.values, float))
 
     def fill(stream: Stream, out: Floats) -> None:
         values.take((stream.uniform(out) * len(values)).astype(np.intp), out=out, mode="clip")
@@ -148,13 +157,16 @@ def _phased(distribution: Phased) -> Sampler:
     onward = np.cumsum(np.vstack([jumps, initial]), axis=1)
     visits = initial @ np.linalg.solve(-generator, 1 / means)
     return Sampler(
-        lambda stream, out: phase_walk.walk(stream.generator, means, onward, out),
+        lambda stream, out: phase_walk.walk(
+            stream.generator, means, onward, stream.exponential(out)
+        ),
         float(visits + 1) * (1e-8 + 3e-9 * math.log2(len(means))),
     )
 
 
 def _choice(values: Floats, probabilities: Floats) -> Sampler:
-    bounds = np.cumsum(probabilities[:-1])
+    falling = np.argsort(-values, kind="stable")
+    values, bounds = values[falling], np.cumsum(probabilities[falling][:-1])
 
     def fill(stream: Stream, out: Floats) -> None:
         values.take(bounds.searchsorted(stream.uniform(out), side="right"), out=out, mode="clip")

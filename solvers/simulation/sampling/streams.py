@@ -16,12 +16,16 @@ BLOCK = 128 * lanes.LANES
 class Stream:
     """The random numbers of one source."""
 
-    def __init__(self, seed: np.random.SeedSequence) -> None:
-        self._seed = seed
+    def __init__(self, seed: np.random.SeedSequence, mirrored: bool | None = None) -> None:
+        self.paired = mirrored is not None
+        """Whether variates should be monotone in their uniforms, even where that is slower."""
+        self._seed, self._mirrored = seed, bool(mirrored)
         self._lanes = lanes.seeded(seed)
 
     def uniform(self, out: Floats) -> Floats:
         lanes.fill_uniform(self._lanes, out)
+        if self._mirrored:
+            np.subtract(1, out, out=out)
         return out
 
     def exponential(self, out: Floats, mean: float = 1.0) -> Floats:
@@ -30,8 +34,8 @@ class Stream:
 
     @cached_property
     def generator(self) -> np.random.Generator:
-        """For variates that take a varying number of draws."""
-        return np.random.Generator(np.random.SFC64(self._seed.spawn(1)[0]))
+        """For variates that take a varying number of draws. The halves of a pair share none."""
+        return np.random.Generator(np.random.SFC64(self._seed.spawn(2)[self._mirrored]))
 
 
 class Streams(NamedTuple):
@@ -39,8 +43,11 @@ class Streams(NamedTuple):
 
     seed: int
     replication: int
+    mirrored: bool | None = None
+    """False and True are the halves of an antithetic pair: True has 1 - u for each uniform u."""
 
     def named(self, source: str) -> Stream:
         """A stream keyed by its name alone, so that a new source shifts no other."""
         key = int.from_bytes(hashlib.blake2s(source.encode(), digest_size=16).digest())
-        return Stream(np.random.SeedSequence(self.seed, spawn_key=(self.replication, key)))
+        seed = np.random.SeedSequence(self.seed, spawn_key=(self.replication, key))
+        return Stream(seed, self.mirrored)

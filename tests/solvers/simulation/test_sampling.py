@@ -58,11 +58,15 @@ SHAPES = [
 ]
 
 
-@pytest.mark.parametrize(("fields", "cdf"), SHAPES, ids=[fields["type"] for fields, _ in SHAPES])
-def test_variates_have_the_right_moments_and_shape(fields, cdf):
+NAMES = [fields["type"] for fields, _ in SHAPES]
+
+
+@pytest.mark.parametrize("mirrored", [None, True])
+@pytest.mark.parametrize(("fields", "cdf"), SHAPES, ids=NAMES)
+def test_variates_have_the_right_moments_and_shape(fields, cdf, mirrored):
     distribution = TypeAdapter(AnyDistribution).validate_python(fields)
-    fill, stream = sampler(distribution).fill, Streams(1, 0).named("service")
-    blocks = np.empty((50, BLOCK))
+    fill, stream = sampler(distribution).fill, Streams(1, 0, mirrored).named("service")
+    blocks = np.empty((100, 768) if mirrored else (50, BLOCK))
     for block in blocks:
         fill(stream, block)
     drawn = np.sort(blocks.ravel())
@@ -74,6 +78,20 @@ def test_variates_have_the_right_moments_and_shape(fields, cdf):
     shares = drawn.searchsorted(points, side="right") / drawn.size
     # The 0.1% point of the Kolmogorov-Smirnov statistic.
     assert np.abs(shares - cdf(points)).max() < 1.95 / np.sqrt(drawn.size)
+
+
+@pytest.mark.parametrize("fields", [fields for fields, _ in SHAPES], ids=NAMES)
+def test_the_halves_of_a_pair_move_against_each_other(fields):
+    fill = sampler(TypeAdapter(AnyDistribution).validate_python(fields)).fill
+    first, second = np.empty((2, BLOCK))
+    fill(Streams(1, 0, mirrored=False).named("service"), first)
+    fill(Streams(1, 0, mirrored=True).named("service"), second)
+    if fields["type"] in ("hyperexponential", "coxian", "phase_type"):
+        assert stats.spearmanr(first, second).statistic < -0.05
+    else:
+        order = Streams(1, 0).named("service").uniform(np.empty(BLOCK)).argsort()
+        assert (np.diff(first[order]) <= 0).all()
+        assert (np.diff(second[order]) >= 0).all()
 
 
 def test_every_type_is_tried():
