@@ -10,7 +10,7 @@ from solvers.simulation.events.draws import draw
 from solvers.simulation.events.fork_join import fork
 from solvers.simulation.events.records import NONE, UNDECIDED, Dispatch, Event, Record, Sim
 from solvers.simulation.events.routing import is_full
-from solvers.simulation.events.tallies import class_tally, count_at_station, enter_system
+from solvers.simulation.events.tallies import class_tally, count_at_station, enter_system, log_loss
 from solvers.simulation.events.tokens import next_ticket
 from solvers.simulation.events.waiting import line_up
 
@@ -32,6 +32,8 @@ def offer(sim: Sim, index: int) -> None:
     if lost:
         sim.tallies[token.cell].lost += 1
         whole_way.lost += 1
+        if sim.control[0].given_times:
+            log_loss(sim, token)
         drop_out(sim, index, False)
     else:
         _admit(sim, index, station, cell)

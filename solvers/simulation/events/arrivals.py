@@ -40,6 +40,8 @@ def next_member(sim: Sim) -> None:
     token.group, token.target, token.turned_away = stream.group, stream.target, stream.turned_away
     token.placed = stream.event == Event.PLACEMENT
     control.count += not token.placed
+    token.customer = control.customers
+    control.customers += 1
     if token.target == OUT:
         token.placed = False
         aim_at_new_cycle(sim, index)

@@ -72,7 +72,8 @@ def _repeat(sim: Sim, index: int) -> None:
         vacate(sim, index)
         fork(sim, index, sim.stations[cell.station])
     else:
-        token.demand = token.remaining = draw(sim, cell.service)
+        if not sim.control[0].given_times:
+            token.demand = token.remaining = draw(sim, cell.service)
         sim.desks[token.desk].blocked -= 1
         begin(sim, index)
 

@@ -63,7 +63,8 @@ class EventRun:
     """`fillers` feed the blueprint's sources, in order.
 
     With a `trace`, the arrivals' source gives times and not gaps, a lost customer draws nothing,
-    the clock is never set back, and `trace` is handed every stay that ends (`records.STAY`).
+    a repeated service takes its time again, the clock is never set back, and `trace` is handed
+    every stay that ends and every loss (`records.STAY`). `wanted` must then be empty.
     """
 
     def __init__(

@@ -43,7 +43,7 @@ def run(state: Sim, most_steps: int) -> int:
             departure.forward(sim, index)
         elif control.batch != NONE:
             arrivals.next_member(sim)
-        elif control.unsettled != NONE and not _more_this_slot(sim):
+        elif control.unsettled != NONE and not (_more_this_slot(sim) or _more_to_place(sim)):
             _settle(sim)
         elif control.unsettled == NONE and _has_reached_limit(sim):
             return Halt.REACHED.value
@@ -69,6 +69,15 @@ def _more_this_slot(sim: Sim) -> bool:
     """In slotted time, servers choose only once everything at the boundary has happened."""
     control = sim.control[0]
     return control.slotted and control.timers > 0 and sim.calendar[0].key < control.now + 0.5
+
+
+@inner
+def _more_to_place(sim: Sim) -> bool:
+    """In a trace, no service starts until everyone who is present at the start is in place."""
+    control = sim.control[0]
+    if not (control.given_times and control.timers):
+        return False
+    return sim.tokens[sim.calendar[0].token].event == Event.PLACEMENT
 
 
 @inner

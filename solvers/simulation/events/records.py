@@ -102,7 +102,7 @@ TOKEN = _record(
     counts="ticket queued_as ordinal copies stops",
     links="""
         event slot stage group cell desk server target
-        child sibling prior before after parent next_part parts_left parts_active
+        child sibling prior before after parent next_part parts_left parts_active customer
     """,
     flags="inside delayed closes turned_away placed",
 )
@@ -152,13 +152,16 @@ GROUP = _record(
 LEVEL = _record(reals="since", counts="present")
 SOURCE = _record(counts="cursor end")
 # One stay that has ended, at a cell or (past the last cell) in the whole network.
+# A trace also has each loss, as a stay whose `ordinal` is `NONE`.
 STAY = _record(
-    reals="wait response arrived started departed", counts="ordinal", links="tally server"
+    reals="wait response arrived started departed",
+    counts="ordinal",
+    links="tally server desk customer",
 )
 
 CONTROL = _record(
     reals="now tie until",
-    counts="count most_count tickets timers stays free_count least_free states",
+    counts="count most_count tickets timers stays free_count least_free states customers",
     links="free moving leaving batch unsettled",
     flags="""
         upkeep slotted late_arrivals logging until_empty draining given_times one_station

@@ -94,10 +94,25 @@ def end_stay(
         stay = sim.stays[control.stays]
         stay.tally, stay.wait, stay.response = place, wait, control.now - began
         stay.arrived, stay.started, stay.departed = began, token.started, control.now
-        stay.ordinal, stay.server = token.ordinal, token.server
-        control.stays += 1
-        if control.stays + 4 > len(sim.stays):
-            control.upkeep = True
+        stay.ordinal, stay.server, stay.desk = token.ordinal, token.server, token.desk
+        _log(sim, token)
+
+
+@inner
+def log_loss(sim: Sim, token: Record) -> None:
+    stay = sim.stays[sim.control[0].stays]
+    stay.tally, stay.ordinal, stay.arrived = token.cell, NONE, sim.control[0].now
+    _log(sim, token)
+
+
+@inner
+def _log(sim: Sim, token: Record) -> None:
+    """Keep the stay that has just been written."""
+    control = sim.control[0]
+    sim.stays[control.stays].customer = token.customer
+    control.stays += 1
+    if control.stays + 4 > len(sim.stays):
+        control.upkeep = True
 
 
 @inner
