@@ -13,6 +13,7 @@ class Feature(StrEnum):
     FINITE_SOURCE = "a finite source"
     GENERAL_ARRIVALS = "arrivals that are not Poisson"
     CORRELATED_ARRIVALS = "correlated arrivals"
+    SCHEDULE = "a rate of arrivals that changes with time"
     GENERAL_SERVICE = "service that is not exponential"
     INSENSITIVE_SERVICE = (
         "service that is not exponential at a delay, sharing or preemptive station"

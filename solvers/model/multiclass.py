@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.model.distributions import AnyArrivals, AnyDistribution, Distribution
+from solvers.model.distributions import AnyArrivals, AnyDistribution, Distribution, Schedule
 from solvers.model.features import Feature, Features
 from solvers.model.fields import Count, Name, Schema, refuse
 from solvers.model.queue import Slotting, arrival_features, require_slots
@@ -128,7 +128,9 @@ class MulticlassQueue(Station):
         return found
 
     def require_stable(self) -> None:
-        """Refuse the model only if even its highest priority is overloaded."""
+        """Refuse the model only if even its highest priority is overloaded, with no schedule."""
+        if any(isinstance(stream.arrivals, Schedule) for stream in self.streams):
+            return
         first = min(stream.priority for stream in self.streams)
         served_first = [stream for stream in self.streams if stream.priority == first]
         work = math.fsum(lasting_work(self, s.offered_load, s.patience) for s in served_first)

@@ -5,7 +5,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from solvers.model.distributions import AnyArrivals, AnyDistribution, Distribution, Geometric
+from solvers.model.distributions import (
+    AnyArrivals,
+    AnyDistribution,
+    Distribution,
+    Geometric,
+    Schedule,
+)
 from solvers.model.features import Feature, Features
 from solvers.model.fields import Count, refuse
 from solvers.model.mechanisms import WHOLE_TYPES, is_whole
@@ -78,11 +84,13 @@ class Queue(Station):
         return keeps_up(self._lasting_work, self.top_speed)
 
     def require_stable(self) -> None:
-        require_stable(self._lasting_work, self, place="The queue", at="/model")
+        """A schedule has no steady state to lack, so it is left to whatever can take one."""
+        if not isinstance(self.arrivals, Schedule):
+            require_stable(self._lasting_work, self, place="The queue", at="/model")
 
     @property
     def _lasting_work(self) -> float:
-        if self.population is not None:
+        if self.population is not None or self.arrivals.ends:
             return 0.0
         return lasting_work(self, self.offered_load, self.patience)
 
@@ -91,6 +99,8 @@ def arrival_features(at: str, arrivals: Distribution, *, slotted: bool) -> Featu
     """In slotted time, geometric gaps are the Poisson stream."""
     if arrivals.is_exponential or (slotted and isinstance(arrivals, Geometric)):
         return {}
+    if isinstance(arrivals, Schedule):
+        return {Feature.SCHEDULE: f"{at}/arrivals"}
     found = {Feature.GENERAL_ARRIVALS: f"{at}/arrivals"}
     if not arrivals.is_renewal:
         found[Feature.CORRELATED_ARRIVALS] = f"{at}/arrivals"

@@ -22,6 +22,7 @@ from solvers.model.distributions.phases import (
     Hyperexponential,
     PhaseType,
 )
+from solvers.model.distributions.schedule import Schedule
 from solvers.model.fields import one_of, refuse
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "Pareto",
     "PhaseType",
     "Phases",
+    "Schedule",
     "Triangular",
     "Uniform",
     "Weibull",
@@ -70,6 +72,8 @@ def _not_a_process(value: Any) -> Any:
             'phases, use "type": "phase_type".',
             "type",
         )
+    if _type_of(value) == "schedule":
+        refuse('Only `arrivals` can follow a "schedule". Choose another type.', "type")
     return value
 
 
@@ -99,4 +103,4 @@ if TYPE_CHECKING:
     AnyArrivals: TypeAlias = Distribution
 else:
     AnyDistribution = Annotated[one_of(TYPES, _type_of), BeforeValidator(_not_a_process)]
-    AnyArrivals = one_of(TYPES | {"markovian": Markovian}, _type_of)
+    AnyArrivals = one_of(TYPES | {"markovian": Markovian, "schedule": Schedule}, _type_of)

@@ -65,6 +65,11 @@ class Distribution(Schema, ABC):
         """Whether successive times are independent. Only a process of arrivals may say no."""
         return True
 
+    @property
+    def ends(self) -> bool:
+        """Whether these are arrivals that stop for good, so that they have no long run."""
+        return False
+
     def transform(self, s: ArrayLike) -> Numbers:
         """E[exp(-s X)], the Laplace-Stieltjes transform."""
         return self._away_from_zero(self._transform, s, 1.0, self.mean)

@@ -16,7 +16,7 @@ from solvers.model import distributions as types
 from solvers.model.distributions.gamma import GammaFamily
 from solvers.model.distributions.phases import Phased
 from solvers.model.fields import Floats
-from solvers.simulation.sampling import phase_walk
+from solvers.simulation.sampling import normal, phase_walk, schedule_walk
 from solvers.simulation.sampling.streams import Stream
 
 
@@ -53,11 +53,13 @@ def _gamma(distribution: GammaFamily) -> Sampler:
 
 @sampler.register
 def _lognormal(distribution: types.Lognormal) -> Sampler:
-    def fill(stream: Stream, out: Floats) -> None:
-        normal = special.ndtri(stream.uniform(out))
-        np.exp(distribution.log_mean - distribution.log_std * normal, out=out)
+    log_mean, log_std = distribution.log_mean, distribution.log_std
 
-    return Sampler(fill, 2e-8)
+    def fill(stream: Stream, out: Floats) -> None:
+        normal.to_normal(stream.uniform(out), log_mean, log_std)
+        normal.exponentiate(out)
+
+    return Sampler(fill, 9e-9)
 
 
 @sampler.register
@@ -72,10 +74,10 @@ def _weibull(distribution: types.Weibull) -> Sampler:
 @sampler.register
 def _pareto(distribution: types.Pareto) -> Sampler:
     def fill(stream: Stream, out: Floats) -> None:
-        np.exp(stream.exponential(out, 1 / distribution.shape), out=out)
+        normal.exponentiate(stream.exponential(out, 1 / distribution.shape))
         out *= distribution.minimum
 
-    return Sampler(fill, 8e-9)
+    return Sampler(fill, 5e-9)
 
 
 @sampler.register
@@ -150,18 +152,41 @@ def _hyperexponential(distribution: Phased) -> Sampler:
 
 @sampler.register
 def _phased(distribution: Phased) -> Sampler:
+    initial, _, exits = distribution.representation
+    return _chain(distribution, np.outer(exits, initial))
+
+
+@sampler.register
+def _markovian(process: types.Markovian) -> Sampler:
+    return _chain(process, process.arriving)
+
+
+@sampler.register
+def _schedule(schedule: types.Schedule) -> Sampler:
+    plan = schedule_walk.stretches(schedule.starts, schedule.rates, schedule.period)
+
+    def fill(stream: Stream, out: Floats) -> None:
+        place = stream.phase or 0, stream.elapsed
+        stream.phase, stream.elapsed = schedule_walk.walk(plan, *place, stream.exponential(out))
+
+    crossings = min(1.0, len(plan.rates) / float(plan.expected[-1]))
+    return Sampler(fill, 8e-9 + 5e-8 * crossings)
+
+
+def _chain(distribution: Phased, marked: Floats) -> Sampler:
+    """`marked` holds the rates of the jumps that end one time and begin the next."""
     initial, generator, _ = distribution.representation
     means = -1 / np.diag(generator)
-    jumps = generator * means[:, None]
-    np.fill_diagonal(jumps, 0)
-    onward = np.cumsum(np.vstack([jumps, initial]), axis=1)
+    onward = np.cumsum(np.hstack([np.maximum(generator, 0), marked]), axis=1)
+    onward = onward / onward[:, -1:]
+
+    def fill(stream: Stream, out: Floats) -> None:
+        draws = stream.generator
+        phase = int(draws.choice(len(means), p=initial)) if stream.phase is None else stream.phase
+        stream.phase = phase_walk.walk(draws, means, onward, phase, stream.exponential(out))
+
     visits = initial @ np.linalg.solve(-generator, 1 / means)
-    return Sampler(
-        lambda stream, out: phase_walk.walk(
-            stream.generator, means, onward, stream.exponential(out)
-        ),
-        float(visits + 1) * (1e-8 + 3e-9 * math.log2(len(means))),
-    )
+    return Sampler(fill, float(visits) * (1.5e-8 + 3e-9 * math.log2(len(means))))
 
 
 def _choice(values: Floats, probabilities: Floats) -> Sampler:

@@ -19,6 +19,10 @@ class Stream:
     def __init__(self, seed: np.random.SeedSequence, mirrored: bool | None = None) -> None:
         self.paired = mirrored is not None
         """Whether variates should be monotone in their uniforms, even where that is slower."""
+        self.phase: int | None = None
+        """Of a chain of phases, or a schedule: where the last variate ended, once there is one."""
+        self.elapsed = 0.0
+        """Of a schedule: how far into that stretch."""
         self._seed, self._mirrored = seed, bool(mirrored)
         self._lanes = lanes.seeded(seed)
 
