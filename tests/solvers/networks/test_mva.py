@@ -142,7 +142,9 @@ def test_only_the_mean_matters_at_a_delay_station():
 @pytest.mark.parametrize(("field", "value"), [("service", {"mean": 1, "scv": 2}), ("capacity", 2)])
 def test_refuses_what_it_cannot_honour(field, value):
     model = ring(6, [1, 4])
-    model["stations"][1][field] = value
+    model["stations"][1] |= {field: value} | (
+        {"blocking": "after_service"} if field == "capacity" else {}
+    )
     problem = refusal(model, method="mva")
     assert problem["code"] == "no_method"
     assert problem["errors"][0]["pointer"] == f"/model/stations/1/{field}"
