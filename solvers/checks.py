@@ -31,6 +31,13 @@ def check(result: Result) -> Result:
     return result
 
 
+def check_differences(result: Result) -> Result:
+    """Return a result whose measures are differences, which must be finite but may be negative."""
+    for place, measures in _sets(result):
+        _require_finite(measures, place)
+    return result
+
+
 def fail(reason: str) -> NoReturn:
     raise NotConverged(
         f"The result failed a check and is withheld: {reason}. This can happen when a model's "
@@ -53,7 +60,9 @@ def _sets(result: Result | CurvePoint, at: str = "") -> Iterator[tuple[str, Meas
 def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
     for name, value in values.items():
         most = 1.0 if not widths and (name in _SHARES or name.startswith("prob_")) else math.inf
-        if isinstance(value, float):
+        if name == "gradients":
+            _require_finite(value, f"{place}/{name}")
+        elif isinstance(value, float):
             if not 0 <= value <= most or value == math.inf:
                 value = _trimmed(np.array([value]), most, f"{place}/{name}")[0]
             values[name] = float(value)
@@ -64,6 +73,14 @@ def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
                 _tidy(point, f"{place}/{name}/{index}", widths=widths)
         elif isinstance(value, list) and value and not isinstance(value[0], str):
             values[name] = _trimmed(np.array(value, dtype=float), most, f"{place}/{name}")
+
+
+def _require_finite(value: Any, pointer: str) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        fail(f"{pointer} came to {value:g}")
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _require_finite(item, f"{pointer}/{key}")
 
 
 def _trimmed(values: Any, most: float, pointer: str) -> list[float]:

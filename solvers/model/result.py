@@ -100,6 +100,8 @@ class Snapshot(Values):
 
     time: float
     """One of the request's `times`."""
+    half_widths: NotRequired[Values]
+    """Of a simulation: half the width of each measure's confidence interval."""
 
 
 @documented

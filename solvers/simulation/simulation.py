@@ -9,21 +9,26 @@ from solvers import checks
 from solvers.model.errors import TooLarge
 from solvers.model.limits import Limits
 from solvers.model.result import Result, Run
-from solvers.model.simulate_request import MOST_REPLICATIONS, SEEDS, SimulateRequest
-from solvers.simulation import engines, output, replication, warmup
-from solvers.simulation.feed import Feed
-from solvers.simulation.replication import Observation
-from solvers.simulation.sampling.streams import BLOCK, Streams
-from solvers.work import Part, Progress
+from solvers.model.simulate_request import SEEDS, SimulateRequest
+from solvers.simulation import output, pointers, precision, report, transient
+from solvers.simulation.adequacy import adequacy_warnings
+from solvers.simulation.caveats import caveats
+from solvers.simulation.experiment import Experiment, Replication
+from solvers.simulation.output import Estimates
+from solvers.simulation.run import Observation
+from solvers.work import More, Part, Progress
 
 SLICE_SECONDS = 0.1
 MOST_PARTS = 1000
-# The most entries of lists that all the replications together may hand to the merge.
+# Every part repeats the pilot runs, so it does at least so many times their work.
+PILOTS_IN_A_PART = 5
+# What all the replications together may hand to the merge: entries of lists, and sets of sums.
 MOST_ENTRIES = 2_000_000
+MOST_SUMS = 400_000
 
 
 class Outcome(TypedDict):
-    observations: list[Observation]
+    replications: list[Replication]
     warmup: float
     settled: bool
     cpu_seconds: float
@@ -33,7 +38,7 @@ class Meter:
     """Turns customers drawn into a report of progress, once in each slice of time."""
 
     def __init__(self, expected: float, progress: Progress) -> None:
-        self._expected, self._progress = expected, progress
+        self._expected, self._progress = max(expected, 1), progress
         self._drawn = 0
         self._due = 0.0
 
@@ -45,98 +50,113 @@ class Meter:
 
 
 class Simulation:
-    """A model with the engine chosen for it."""
+    """An experiment, as work to be split and merged."""
 
     instant = False
     compiled = True
 
     def __init__(self, request: SimulateRequest, limits: Limits) -> None:
-        self.request = request
-        self._engine = engines.choose(request)
-        queue = self._engine.queue
-        if request.warmup != 0:
-            queue.require_stable()
-        self._seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
-        self.drawn: Mapping[str, Any] = {"seed": self._seed} if request.seed is None else {}
-
-        per_unit = warmup.arrival_rate(queue) if request.duration else 1
-        self._measured = per_unit * (request.duration or request.customers)
-        if request.warmup == "auto":
-            self._length = self._measured + warmup.expected(queue, self._measured) + BLOCK
-        else:
-            self._length = self._measured + per_unit * request.warmup + BLOCK
-        if request.duration:
-            # Bursts bring up to so many more arrivals than the rate does (Lorden's inequality).
-            self._length += queue.arrivals.scv * (queue.population or 1)
-        self.cost = self._estimate_cost()
-        limits.require_affordable(self.cost, "Ask for fewer replications, or shorter ones.")
-        self.parts = max(1, min(int(self.cost / SLICE_SECONDS), request.replications, MOST_PARTS))
+        seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
+        self.request, self.experiment = request, Experiment(request, seed)
+        self.drawn: Mapping[str, Any] = {"seed": seed} if request.seed is None else {}
+        each, pilots = self.experiment.seconds_each, self.experiment.pilot_seconds
+        affordable = min(0.9 * limits.max_work_seconds / each, self._most_replications())
+        self.rounds = precision.rounds(request, each, affordable)
+        self._require_room(self.rounds.ends[-1])
+        limits.require_affordable(
+            pilots + self.rounds.ends[-1] * each, "Ask for fewer replications, or shorter ones."
+        )
+        if request.precision:
+            known = pointers.numbers(self.experiment.layout, request)
+            precision.require_measure(request.precision, known)
+        self.cost = pilots + request.replications * each
+        slices = int(self.cost / max(SLICE_SECONDS, PILOTS_IN_A_PART * pilots))
+        self.parts = max(1, min(slices, request.replications, MOST_PARTS))
 
     def run(self, part: Part, progress: Progress) -> Outcome:
         began = time.thread_time()
-        request, engine = self.request, self._engine
-        first, last = (
-            request.replications * n // part.out_of for n in (part.number, part.number + 1)
-        )
-        meter = Meter(max(last - first, 1) * self._length, progress)
-
-        def feed(number: int) -> Feed:
-            return Feed(engine.run(Streams(self._seed, number)), meter.tick)
-
-        if request.warmup == "auto":
-            found = warmup.choose(
-                engine.queue, self._measured, lambda n: feed(MOST_REPLICATIONS + n)
-            )
-            length, settled = found.time if request.duration else found.customers, found.settled
-        else:
-            length, settled = request.warmup, True
-        observations = [
-            replication.replicate(request, engine.queue, feed(number), length)
-            for number in range(first, last)
-        ]
+        experiment, numbers = self.experiment, self.rounds.replications(part)
+        meter = Meter(len(numbers) * experiment.length, progress)
+        warmup, settled = experiment.start(lambda customers: meter.tick(0))
         return Outcome(
-            observations=observations,
-            warmup=length if request.duration else int(length),
+            replications=[experiment.replicate(number, warmup, meter.tick) for number in numbers],
+            warmup=warmup if self.request.duration else int(warmup),
             settled=settled,
             cpu_seconds=time.thread_time() - began,
         )
 
-    def merge(self, outcomes: Sequence[Outcome]) -> Result:
-        observations = [seen for outcome in outcomes for seen in outcome["observations"]]
-        system, warnings = output.summarize(self.request, self._engine.queue, observations)
-        if not outcomes[0]["settled"]:
-            warnings.append(
-                "The runs are too short for this queue to settle, so the estimates may lean toward "
-                "its empty start, by more than their half-widths. Raise `customers` or `duration`."
-            )
-        result = Result(
-            method={"name": "simulation", "accuracy": "simulated"},
-            system=system,
-            run=Run(
-                seed=self._seed,
-                replications=len(observations),
-                engine=self._engine.name,
-                warmup=outcomes[0]["warmup"],
-                customers=sum(int(seen["sums"]["offered"]) for seen in observations),
-                cpu_seconds=sum(outcome["cpu_seconds"] for outcome in outcomes),
-            ),
-            warnings=warnings + self.request.percent_warnings() + self.request.gamma_warnings(),
+    def merge(self, outcomes: Sequence[Outcome]) -> Result | More:
+        result, target = self.result(outcomes), self.request.precision
+        return (self.rounds.more(target, result) if target else None) or result
+
+    def estimates(self, outcomes: Sequence[Outcome]) -> Estimates:
+        """By place and measure, with a row of residuals for each independent observation."""
+        observations = _observations(outcomes)
+        if not observations:
+            return {place: {} for place in pointers.places(self.experiment.layout)}
+        found = output.estimates(self.experiment.layout, observations)
+        if not self.request.antithetic:
+            return found
+        return {at: {name: output.paired(e) for name, e in found[at].items()} for at in found}
+
+    def result(self, outcomes: Sequence[Outcome]) -> Result:
+        """The answer from the replications so far, however precise."""
+        request, experiment = self.request, self.experiment
+        replications = [each for outcome in outcomes for each in outcome["replications"]]
+        found, observations = self.estimates(outcomes), _observations(outcomes)
+        places = {place: report.measures(estimates, request) for place, estimates in found.items()}
+        if request.times:
+            paths = [each["path"] for each in replications]
+            for place, measures in places.items():
+                transient.add_to(measures, transient.snapshots(paths, place, request))
+        result = report.assemble(places)
+        result["run"] = Run(
+            seed=experiment.seed,
+            replications=len(replications),
+            engine=experiment.engine.name,
+            warmup=outcomes[0]["warmup"],
+            customers=sum(int(seen["/system"]["sums"]["offered"]) for seen in observations),
+            cpu_seconds=sum(outcome["cpu_seconds"] for outcome in outcomes),
         )
+        warnings = result["warnings"]
+        if experiment.no_long_run:
+            warnings.append(f"Only `transient` is given. {experiment.no_long_run}")
+        else:
+            if station := report.bottleneck(experiment.layout, found):
+                result["system"]["bottleneck"] = station
+            runs = [each["observations"] for each in replications]
+            warnings += caveats(request, experiment.layout, observations, found)
+            warnings += adequacy_warnings(experiment, runs, found, settled=outcomes[0]["settled"])
+        warnings += request.percent_warnings() + request.gamma_warnings()
         return checks.check(result)
 
-    def _estimate_cost(self) -> float:
-        request, engine = self.request, self._engine
-        entries = request.state_probabilities + 2 * len(request.percentiles + request.thresholds)
-        if entries * request.replications > MOST_ENTRIES:
+    def _most_replications(self) -> int:
+        experiment, request = self.experiment, self.request
+        sums = experiment.places * max(len(experiment.course.lengths), 1)
+        # The states at a moment are counted in the merge, one place and one time after another.
+        entries = max(experiment.list_entries, request.state_probabilities, 1)
+        if len(request.times) * request.state_probabilities * experiment.places > MOST_ENTRIES:
             raise TooLarge(
-                f"Each replication would report {entries:,} percentiles, tails and states, and the "
-                f"limit for all together is {MOST_ENTRIES:,}. Ask for fewer of either.",
-                pointer="/replications",
+                f"The result would have over {MOST_ENTRIES:,} state probabilities. Ask for fewer, "
+                "or for fewer `times`.",
+                pointer="/state_probabilities",
             )
-        per_customer = engine.seconds_per_customer + replication.seconds_per_customer(request)
-        fixed = engine.seconds_to_start + 1e-3 * bool(request.percentiles) + 1e-7 * entries
-        cost = request.replications * (fixed + self._length * per_customer)
-        if request.warmup == "auto":
-            pilot = engine.seconds_to_start + warmup.SHORTEST_PILOT * engine.seconds_per_customer
-            cost += warmup.PILOTS * pilot + 3e-3
-        return cost
+        return min(MOST_ENTRIES // entries, MOST_SUMS // sums)
+
+    def _require_room(self, replications: int) -> None:
+        if replications > (most := self._most_replications()):
+            first = self.request.replications > most
+            raise TooLarge(
+                f"With so many places, percentiles, tails, states and times to report, there is "
+                f"room for {most:,} replications. Ask for fewer of any of these.",
+                pointer="/replications" if first else "/precision/max_replications",
+            )
+
+
+def _observations(outcomes: Sequence[Outcome]) -> list[Observation]:
+    return [
+        seen
+        for outcome in outcomes
+        for replication in outcome["replications"]
+        for seen in replication["observations"]
+    ]

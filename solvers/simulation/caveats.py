@@ -1,0 +1,103 @@
+"""What to know before relying on a simulation's estimates."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from solvers.model.simulate_request import SimulationOptions
+from solvers.simulation.layout import Layout
+from solvers.simulation.output import Estimates
+from solvers.simulation.run import Observation
+
+# An observation's percentile is biased if fewer customers than this lie beyond it.
+FEWEST_BEYOND = 20
+MOST_NAMED = 5
+
+
+def caveats(
+    options: SimulationOptions,
+    layout: Layout,
+    observations: Sequence[Observation],
+    found: Estimates,
+) -> Iterator[str]:
+    visited = {place: found[place] for place in _visited_places(layout)}
+    yield from _thin_percentiles(options, observations, visited)
+    yield from _long_tails(layout)
+    yield from _unseen(options, visited)
+    yield from _without_intervals(options, visited)
+
+
+def _visited_places(layout: Layout) -> Iterable[str]:
+    places = {"/system": None}
+    for group, customers in enumerate(layout.network.classes):
+        if customers.is_open or customers.population:
+            for at in (None, *customers.service):
+                places |= dict.fromkeys((layout.place(at), layout.place(at, group)))
+    return places
+
+
+def _named(places: Sequence[str]) -> str:
+    return ", ".join(places[:MOST_NAMED]) + ", ..." * (len(places) > MOST_NAMED)
+
+
+def _thin_percentiles(
+    options: SimulationOptions, observations: Sequence[Observation], found: Estimates
+) -> Iterator[str]:
+    if not options.percentiles:
+        return
+    percent = min(options.percentiles, key=lambda percent: min(percent, 100 - percent))
+    needed = 100 * FEWEST_BEYOND / min(percent, 100 - percent)
+    if thin := [
+        place
+        for place in found
+        if np.mean([seen[place]["sums"]["stays"] for seen in observations]) < needed
+    ]:
+        yield (
+            f"Each replication or batch has fewer than {FEWEST_BEYOND} customers beyond percentile "
+            f"{percent:.10g} at {_named(thin)}, so that estimate may be biased. Make the runs "
+            "longer."
+        )
+
+
+def _long_tails(layout: Layout) -> Iterator[str]:
+    network = layout.network
+    endless = [node.capacity is None and not node.is_symmetric for node in network.stations]
+    # A mean wait has a finite variance only if the service time has a fourth moment.
+    if any(
+        endless[at] and service.moment(4) == math.inf
+        for customers in network.classes
+        if customers.is_open
+        for at, service in customers.service.items()
+    ):
+        yield (
+            "The service time has so long a tail that rare, huge jobs can dominate the mean wait. "
+            "The means are often too low, and their half-widths too narrow."
+        )
+
+
+def _unseen(options: SimulationOptions, found: Estimates) -> Iterator[str]:
+    expected = ["throughput", "mean_response_time", "mean_wait"]
+    expected += ["wait_percentiles", "response_time_percentiles"] * bool(options.percentiles)
+    expected += ["wait_tail", "response_time_tail"] * bool(options.thresholds)
+    expected += ["state_probabilities"] * bool(options.state_probabilities)
+    places = [place for place in found if not found[place].keys() >= set(expected)]
+    if names := [name for name in expected if any(name not in found[at] for at in places)]:
+        yield (
+            f"The runs were too short to observe {', '.join(names)} at {_named(places)}. Make them "
+            "longer."
+        )
+
+
+def _without_intervals(options: SimulationOptions, found: Estimates) -> Iterator[str]:
+    given = {
+        f"{place}/{name}": residuals is not None
+        for place, estimates in found.items()
+        for name, (_, residuals) in estimates.items()
+    }
+    if bare := [pointer for pointer, has_interval in given.items() if not has_interval]:
+        which = _named(bare) if any(given.values()) else "any measure"
+        yield (
+            f"There is no confidence interval for {which}: that takes observations from at least "
+            f"{4 if options.antithetic else 2} `replications`."
+        )

@@ -1,0 +1,148 @@
+"""A model with its engine and its options: what one replication costs, and how it is made."""
+
+import math
+from typing import NamedTuple, NotRequired, TypedDict
+
+from solvers.model.chain import BirthDeath, Chain
+from solvers.model.errors import InvalidRequest, NoMethod, Unstable
+from solvers.model.simulate_request import MOST_REPLICATIONS, SimulateRequest
+from solvers.simulation import course, engines, pointers, regeneration, stability, transient, warmup
+from solvers.simulation.layout import Layout
+from solvers.simulation.relaxation import relaxation
+from solvers.simulation.run import Observation, Tick, Wanted
+from solvers.simulation.sampling.streams import BLOCK, Streams
+from solvers.simulation.traffic import Traffic
+
+SECONDS_TO_OBSERVE_A_PLACE = 5e-5
+
+
+class Replication(TypedDict):
+    observations: list[Observation]
+    """One, or one for each batch or group of cycles. None where only `times` can be answered."""
+    path: NotRequired[transient.Path]
+
+
+class Start(NamedTuple):
+    warmup: float
+    """In the unit of the run length."""
+    settled: bool = True
+
+
+class Experiment:
+    def __init__(self, request: SimulateRequest, seed: int) -> None:
+        if isinstance(request.model, Chain | BirthDeath):
+            raise NoMethod(
+                "Queues and networks can be simulated, and a chain cannot. Send it to /v1/solve, "
+                "which answers exactly.",
+                pointer="/model/kind",
+            )
+        self.request, self.seed, self.layout = request, seed, Layout(request.model)
+        self.traffic = Traffic(self.layout.network)
+        self.no_long_run = self._why_no_long_run()
+        """Why only the request's `times` are answered, if so."""
+        if request.analysis == "regenerative":
+            regeneration.require_regeneration(self.layout, self.traffic)
+        self.engine = engines.engine_for(self.layout, request.engine)
+        self.places = len(pointers.places(self.layout))
+        self.relaxation = relaxation(self.traffic)
+        self.course = course.Course(request, [], timed=False)
+        if not self.no_long_run:
+            self.course = course.plan(request, self.traffic)
+        length = math.fsum(self.course.lengths)
+        self.measured = self.traffic.arrivals_in(length) if self.course.timed else length
+        """About how many customers one replication measures."""
+
+    @property
+    def has_pilots(self) -> bool:
+        request = self.request
+        return request.warmup == "auto" and request.analysis != "regenerative" and self.measured > 0
+
+    @property
+    def length(self) -> float:
+        """About how many customers one replication simulates."""
+        request, arrivals_in = self.request, self.traffic.arrivals_in
+        if request.warmup == "auto":
+            skipped = warmup.expected(self.measured, self.relaxation.start) * self.has_pilots
+        else:
+            skipped = arrivals_in(request.warmup) if request.duration else request.warmup
+        return self.measured + skipped + (arrivals_in(max(request.times)) if request.times else 0)
+
+    @property
+    def seconds_each(self) -> float:
+        """The estimated cost of one replication."""
+        request, engine = self.request, self.engine
+        lists = 1.5e-8 * bool(request.percentiles) + 8e-10 * len(request.thresholds)
+        lists += 2e-8 * bool(request.state_probabilities)
+        per_customer = self.traffic.visits_per_customer * (engine.seconds_per_visit + lists)
+        per_look = SECONDS_TO_OBSERVE_A_PLACE + 3e-4 * bool(request.percentiles)
+        looks = (1 + len(self.course.lengths)) * per_look
+        looks += len(request.times) * SECONDS_TO_OBSERVE_A_PLACE
+        fixed = engine.seconds_to_start * (1 + bool(request.times)) + self.places * looks
+        return fixed + 1e-7 * self.list_entries + (self.length + BLOCK / 8) * per_customer
+
+    @property
+    def pilot_seconds(self) -> float:
+        visits = warmup.SHORTEST_PILOT * self.traffic.visits_per_customer
+        looks = warmup.BATCHES * self.places * SECONDS_TO_OBSERVE_A_PLACE
+        each = self.engine.seconds_to_start + visits * self.engine.seconds_per_visit + looks
+        return warmup.PILOTS * each * self.has_pilots
+
+    @property
+    def list_entries(self) -> int:
+        """The percentiles, tails, states and moments that one replication reports."""
+        request = self.request
+        lists = request.state_probabilities + 2 * len(request.percentiles + request.thresholds)
+        return self.places * (len(self.course.lengths) * lists + len(request.times))
+
+    def start(self, tick: Tick) -> Start:
+        """The warm-up: the request's own, or what pilot runs choose."""
+        request, layout = self.request, self.layout
+        if not self.has_pilots:
+            return Start(0 if request.warmup == "auto" else request.warmup)
+        found = warmup.choose(
+            self.measured,
+            self.relaxation.start,
+            [layout.place(at) for at in range(len(layout.network.stations))],
+            lambda n: self.engine.start(Streams(self.seed, MOST_REPLICATIONS + n), Wanted(), tick),
+        )
+        if request.duration is None:
+            return Start(found.customers, found.settled)
+        time = max(found.time or found.customers / self.traffic.rate, self.traffic.last_change)
+        period = self.traffic.period
+        return Start(period * math.ceil(time / period) if period else time, found.settled)
+
+    def streams(self, number: int) -> Streams:
+        if self.request.antithetic:
+            return Streams(self.seed, number // 2, mirrored=bool(number % 2))
+        return Streams(self.seed, number)
+
+    def replicate(self, number: int, warmup: float, tick: Tick) -> Replication:
+        request, streams = self.request, self.streams(number)
+        found = Replication(observations=[])
+        if request.times:
+            run = self.engine.start(streams, Wanted(), tick)
+            found["path"] = transient.follow(run, request.times)
+        if request.analysis == "regenerative":
+            tick = regeneration.bounded(tick, self.length + BLOCK * len(self.course.lengths))
+        if self.course.lengths:
+            wanted = Wanted(request.percentiles, request.thresholds, request.state_probabilities)
+            run = self.engine.start(streams, wanted, tick)
+            found["observations"] = self.course.follow(run, warmup)
+        return found
+
+    def _why_no_long_run(self) -> str | None:
+        request = self.request
+        if request.finite_horizon:
+            return None
+        try:
+            stability.require_stable(self.layout)
+            if not self.traffic.rate and (request.warmup == "auto" or not request.duration):
+                raise InvalidRequest(
+                    'No one arrives in the long run. Give a `duration`, with "warmup": 0.',
+                    pointer="/warmup",
+                )
+        except (Unstable, InvalidRequest) as error:
+            if not request.times:
+                raise
+            return error.detail
+        return None
