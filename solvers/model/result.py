@@ -92,6 +92,8 @@ class Values(TypedDict, total=False):
     """Mean time at a station of one customer or cycle, over all visits."""
     bottleneck: str
     """The station that limits the throughput."""
+    half_widths: "Values"
+    """Of a simulation: half the width of each measure's confidence interval."""
 
 
 @documented
@@ -100,8 +102,6 @@ class Snapshot(Values):
 
     time: float
     """One of the request's `times`."""
-    half_widths: NotRequired[Values]
-    """Of a simulation: half the width of each measure's confidence interval."""
 
 
 @documented
@@ -119,8 +119,6 @@ class Gradient(TypedDict):
 class Measures(Values, total=False):
     """Measures of one place. Those that the method cannot give are left out."""
 
-    half_widths: Values
-    """Of a simulation: half the width of each measure's confidence interval."""
     gradients: dict[str, dict[str, Gradient]]
     """For the request's `gradients`: by measure, then by a JSON Pointer into the model."""
     lower_bounds: Values

@@ -4,7 +4,16 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from solvers.model.fields import (LARGEST_COUNT, WHOLE, Count, Schema, Time, TimeOrZero, one_of, refuse)
+from solvers.model.fields import (
+    LARGEST_COUNT,
+    WHOLE,
+    Count,
+    Schema,
+    Time,
+    TimeOrZero,
+    one_of,
+    refuse,
+)
 from solvers.model.request import ModelRequest, Questions
 
 # Seeds stay below this, so that a caller who reads JSON numbers as doubles can send one back.

@@ -38,5 +38,7 @@ def numbers(layout: Layout, questions: Questions) -> Iterator[str]:
         for time in ("wait", "response_time"):
             names += [f"{time}_percentiles/{n}/time" for n in range(len(questions.percentiles))]
             names += [f"{time}_tail/{n}/probability" for n in range(len(questions.thresholds))]
-        names += [f"transient/{n}/{name}" for n in range(len(questions.times)) for name in momentary]
+        names += [
+            f"transient/{n}/{name}" for n in range(len(questions.times)) for name in momentary
+        ]
         yield from (f"{place}/{name}" for name in names)

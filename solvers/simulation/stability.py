@@ -1,4 +1,4 @@
-"""Lines that grow without end: refused where that is certain, and warned of where a run shows it."""
+"""Lines that grow without end: refused where that is certain, or warned of after a run."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,9 @@ def require_stable(layout: Layout) -> None:
     work = np.array([_sure_work(network, customers) for customers in network.classes])
     totals = [math.fsum(column) for column in work.T]
     speeds = [node.station.top_speed for node in network.stations]
-    overloaded = [at for at, speed in enumerate(speeds) if not stability.keeps_up(totals[at], speed)]
+    overloaded = [
+        at for at, speed in enumerate(speeds) if not stability.keeps_up(totals[at], speed)
+    ]
     if not overloaded:
         return
     worst = max(overloaded, key=lambda at: totals[at] / speeds[at] if speeds[at] else math.inf)
@@ -70,7 +72,9 @@ def _sure_work(network: ResolvedNetwork, customers: CustomerClass) -> Floats:
         node.station.model_copy(update={"capacity": None}) if _holds_back(node) else node.station
         for node in stations
     ]
-    lasting = np.array(list(map(stability.lasting_work, unbounded, [1.0] * len(stations), patience)))
+    lasting = np.array(
+        list(map(stability.lasting_work, unbounded, [1.0] * len(stations), patience))
+    )
     served = np.array([_least_joining(node) for node in stations]) * (lasting > 0) * route.visited
     entries = customers.entry_rates * [node.capacity is None for node in stations]
     reaching: Floats | None = entries
