@@ -103,7 +103,7 @@ def _cost(request: ReplayRequest, script: Script) -> float:
         servers, visits = max(count, len(station.speeds or ())), len(station.service_times)
         scanned = min(servers, visits) if station.dispatch == "shared" else 4 * servers
         seconds += 1e-3 + 1e-5 * points + 5e-6 * servers
-        seconds += visits * (1e-6 + 1e-9 * scanned + 1e-6 * request.paths)
+        seconds += visits * (1.5e-6 + 1e-9 * scanned + 1e-6 * request.paths)
     return seconds
 
 

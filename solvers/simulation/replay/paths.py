@@ -35,7 +35,10 @@ def sample_paths(history: History, station: StationHistory) -> Paths:
 
 def with_nulls(values: Any, missing: float = math.inf) -> list[Any]:
     absent = values == missing
-    listed: list[Any] = (np.where(absent, None, values) if absent.any() else values).tolist()
+    if absent.any():
+        values = values.astype(object)
+        values[absent] = None
+    listed: list[Any] = values.tolist()
     return listed
 
 

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -81,6 +83,14 @@ def test_a_closed_replay_is_measured_until_a_list_is_used_up():
     assert result["stations"]["b"]["departure_times"] == [3, 5, 7]
     assert result["system"]["mean_in_system"] == 2
     assert result["warnings"] == ['Station "b" did not use 1 of its 4 service times.']
+
+
+def test_what_never_happens_is_null():
+    first = station("a", [1, 1, 1], initial_customers=3, speeds=[1, 1], dispatch="round_robin")
+    result = replay(first, station("b", [], capacity=1), blocking="after_service", paths=True)
+    assert result["stations"]["a"]["departure_times"] == [1]
+    assert result["stations"]["b"]["paths"]["virtual_wait"] == [0, None]
+    json.dumps(result, allow_nan=False)
 
 
 def test_a_seed_repeats_a_dispatch_by_chance():
