@@ -86,9 +86,9 @@ def test_a_closed_replay_is_measured_until_a_list_is_used_up():
 
 
 def test_what_never_happens_is_null():
-    first = station("a", [1, 1, 1], initial_customers=3, speeds=[1, 1], dispatch="round_robin")
+    first = station("a", [2, 1, 1], initial_customers=3, speeds=[1, 1], dispatch="round_robin")
     result = replay(first, station("b", [], capacity=1), blocking="after_service", paths=True)
-    assert result["stations"]["a"]["departure_times"] == [1]
+    assert result["stations"]["a"]["departure_times"] == [None, 1]
     assert result["stations"]["b"]["paths"]["virtual_wait"] == [0, None]
     json.dumps(result, allow_nan=False)
 
