@@ -1,12 +1,21 @@
 """Differences on common random numbers: the `compare` operation, and gradients."""
 
-from solvers.model.errors import NoMethod
-from solvers.model.limits import Limits
-from solvers.model.simulate_request import SimulateRequest
-from solvers.work import Operation, Work
+from solvers.model.compare_request import Compared, CompareRequest
+from solvers.simulation.comparison.compare import Comparison
+from solvers.simulation.comparison.gradients import Gradients
+from solvers.work import Operation
 
-OPERATIONS: dict[str, Operation] = {}
+with_gradients = Gradients
 
+_TODAY = {"kind": "queue", "arrivals": {"rate": 9}, "service": {"mean": 1}, "servers": 10}
+_MODELS = {"today": _TODAY, "one more": _TODAY | {"servers": 11}}
 
-def with_gradients(request: SimulateRequest, limits: Limits) -> Work:
-    raise NoMethod("No engine gives gradients. Leave this out.", pointer="/gradients")
+OPERATIONS = {
+    "compare": Operation(
+        "Simulate several models on common random numbers, with paired intervals",
+        CompareRequest,
+        Compared,
+        Comparison,
+        {"One more server": {"models": _MODELS, "seed": 1, "percentiles": [95]}},
+    )
+}

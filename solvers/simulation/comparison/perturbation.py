@@ -50,16 +50,18 @@ class Line:
         serving = 1e-8 * (count + np.log2(servers)) + 1e-9 * count**2
         return float(serving) + sum(sampler(time).seconds for time in self.times)
 
-    def totals(self, streams: Streams, warmup: int, lengths: list[int], tick: Tick) -> Floats:
+    def totals(
+        self, streams: Streams, warmup: int, lengths: list[int], tick: Tick, *, drain: bool = False
+    ) -> Floats:
         """By stretch of customers: the span, the count, and each station's waits and services.
 
-        Each is a row of its value and its slopes by station. With no warm-up the span goes on
+        Each is a row of its value and its slopes by station. With `drain` the span goes on
         until the last customer has left.
         """
         walk = _Walk(self, streams, tick)
         walk.advance(warmup)
         stretches = np.array([walk.advance(length) for length in lengths])
-        if not warmup:
+        if drain:
             last = walk.servers.free.argmax()
             stretches[-1, 0] += [walk.servers.free[last], *walk.servers.slopes[last]]
         return stretches

@@ -37,7 +37,7 @@ def test_slopes_are_those_of_the_event_engine(means, servers, seed):
         return sums["present"] / sums["time"]
 
     line = line_of(layout)
-    ratios = line.ratios(line.totals(streams, 0, [200], lambda customers: None))
+    ratios = line.ratios(line.totals(streams, 0, [200], lambda customers: None, drain=True))
     (slopes,) = (derivative(*r[2:])[0] for r in ratios if r[:2] == ("/system", "mean_in_system"))
     for parameter in parameters(layout.model):
         above, below = (mean_present(parameter.scaled(layout.model, 1 + h)) for h in (1e-7, -1e-7))

@@ -1,0 +1,121 @@
+"""The `compare` operation: several models on common random numbers, each against the first."""
+
+import secrets
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, cast
+
+import numpy as np
+
+from solvers import checks
+from solvers.model.compare_request import Compared, CompareRequest
+from solvers.model.errors import pointer_to
+from solvers.model.limits import Limits
+from solvers.model.result import Result, Snapshot
+from solvers.model.simulate_request import SEEDS
+from solvers.model.validation import echo
+from solvers.simulation import output, report, transient
+from solvers.simulation.comparison.ensemble import Ensemble, Member, blamed_on, difference
+from solvers.simulation.output import Estimate, Estimates
+from solvers.simulation.simulation import Outcome, Simulation
+from solvers.work import More, Part, Progress
+
+MOST_NAMED = 8
+
+
+class Comparison:
+    instant = False
+    compiled = True
+
+    def __init__(self, request: CompareRequest, limits: Limits) -> None:
+        seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
+        self.drawn: Mapping[str, Any] = {"seed": seed} if request.seed is None else {}
+        self._request, self._names = request, list(request.models)
+        members = []
+        for name in self._names:
+            with blamed_on(name):
+                members.append(Member(Simulation(request.of_model(name, seed), limits), name))
+        self._ensemble = Ensemble(members, request, limits)
+        self.cost, self.parts = self._ensemble.cost, self._ensemble.parts
+
+    def run(self, part: Part, progress: Progress) -> list[Outcome]:
+        return self._ensemble.run(part, progress)
+
+    def merge(self, outcomes: Sequence[Sequence[Outcome]]) -> Compared | More:
+        results = {name: self._result(index, outcomes) for index, name in enumerate(self._names)}
+        differences = {
+            name: self._difference(index, outcomes, results)
+            for index, name in enumerate(self._names[1:], 1)
+        }
+        if target := self._request.precision:
+            asked = [self._ensemble.rounds.more(target, found) for found in differences.values()]
+            if more := max(filter(None, asked), default=None):
+                return more
+        return Compared(results=results, differences=differences)
+
+    def _result(self, index: int, outcomes: Sequence[Sequence[Outcome]]) -> Result:
+        name, simulation = self._names[index], self._ensemble.members[index].simulation
+        with blamed_on(name):
+            result = simulation.result([outcome[index] for outcome in outcomes])
+        own = f" {pointer_to(('models', name))}/"
+        result["warnings"] = [text.replace(" /model/", own) for text in result["warnings"]]
+        return result
+
+    def _difference(
+        self, index: int, outcomes: Sequence[Sequence[Outcome]], results: Mapping[str, Result]
+    ) -> Result:
+        request, names = self._request, (self._names[0], self._names[index])
+        first, later = (self._ensemble.estimates(n, outcomes) for n in (0, index))
+        found = {at: _less(later[at], first[at]) for at in first if at in later}
+        places = {place: report.measures(estimates, request) for place, estimates in found.items()}
+        if request.times:
+            for place, measures in places.items():
+                transient.add_to(measures, list(self._snapshots(index, outcomes, place)))
+        result = report.assemble(places)
+        runs = [results[name]["run"] for name in names]
+        result["run"] = runs[1] | {
+            "customers": sum(run["customers"] for run in runs),
+            "cpu_seconds": sum(run["cpu_seconds"] for run in runs),
+        }
+        result["warnings"] = [
+            *_unmatched(names[0], first, later),
+            *_unmatched(names[1], later, first),
+            *_without_intervals(found),
+            *(f"Model {echo(n)}: {text}" for n in names for text in results[n]["warnings"]),
+        ]
+        return checks.check_differences(result)
+
+    def _snapshots(
+        self, index: int, outcomes: Sequence[Sequence[Outcome]], place: str
+    ) -> Iterator[Snapshot]:
+        request = self._request
+        paths = [
+            np.array([each["path"][place] for part in outcomes for each in part[n]["replications"]])
+            for n in (index, 0)
+        ]
+        for moment, time in enumerate(request.times):
+            found = _less(*(self._at_moment(path[:, moment]) for path in paths))
+            yield cast(Snapshot, {"time": time, **report.measures(found, request)})
+
+    def _at_moment(self, rows: np.ndarray) -> dict[str, Estimate]:
+        ratios = transient._ratios(rows, self._request.state_probabilities)
+        found = {name: output.ratio(tops, ends) for name, tops, ends in ratios if ends.any()}
+        if self._request.antithetic:
+            return {name: output.paired(estimate) for name, estimate in found.items()}
+        return found
+
+
+def _less(later: Mapping[str, Estimate], first: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    return {name: difference(later[name], first[name]) for name in first if name in later}
+
+
+def _unmatched(name: str, own: Estimates, other: Estimates) -> Iterator[str]:
+    alone = [place for place in own if place not in other]
+    alone += [f"{at}/{key}" for at in own if at in other for key in own[at] if key not in other[at]]
+    if alone:
+        named = ", ".join(alone[:MOST_NAMED]) + ", ..." * (len(alone) > MOST_NAMED)
+        yield f"Only model {echo(name)} has {named}, so no difference is given there."
+
+
+def _without_intervals(found: Estimates) -> Iterator[str]:
+    if any(each.residuals is None for measures in found.values() for each in measures.values()):
+        yield "Some differences have no confidence interval. Ask for more `replications`."
