@@ -2,12 +2,12 @@
 
 import math
 
-from solvers.kernels import inner
 from solvers.simulation.events.calendar import schedule
 from solvers.simulation.events.cycles import drop_out
 from solvers.simulation.events.dispatch import choose_desk
 from solvers.simulation.events.draws import draw
 from solvers.simulation.events.fork_join import fork
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, UNDECIDED, Dispatch, Event, Record, Sim
 from solvers.simulation.events.routing import is_full
 from solvers.simulation.events.tallies import class_tally, count_at_station, enter_system, log_loss
@@ -15,7 +15,7 @@ from solvers.simulation.events.tokens import next_ticket
 from solvers.simulation.events.waiting import line_up
 
 
-@inner
+@inline
 def offer(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     station = sim.stations[token.target]
@@ -39,7 +39,7 @@ def offer(sim: Sim, index: int) -> None:
         _admit(sim, index, station, cell)
 
 
-@inner
+@outline
 def _balks(sim: Sim, station: Record) -> bool:
     if station.balks == NONE:
         return False
@@ -49,7 +49,7 @@ def _balks(sim: Sim, station: Record) -> bool:
     return draw(sim, station.balks) > joining
 
 
-@inner
+@inline
 def _admit(sim: Sim, index: int, station: Record, cell: Record) -> None:
     token, now = sim.tokens[index], sim.control[0].now
     if not token.inside:

@@ -1,9 +1,9 @@
 """Where customers come from: outside, in batches or singly; a think time; or the start."""
 
-from solvers.kernels import inner
 from solvers.simulation.events.calendar import schedule
 from solvers.simulation.events.cycles import aim_at_new_cycle, think
 from solvers.simulation.events.draws import draw
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, OUT, Event, Rule, Sim, Stage
 from solvers.simulation.events.routing import is_full, set_out
 from solvers.simulation.events.service import block
@@ -11,7 +11,7 @@ from solvers.simulation.events.tallies import class_tally, enter_system, leave_s
 from solvers.simulation.events.tokens import discard, new_token
 
 
-@inner
+@inline
 def arrive(sim: Sim, index: int) -> None:
     """A stream's timer has run out. Its `copies` are the members of the batch still to come."""
     control, stream = sim.control[0], sim.tokens[index]
@@ -27,7 +27,7 @@ def arrive(sim: Sim, index: int) -> None:
     schedule(sim, index, Event.ARRIVAL.value, due)
 
 
-@inner
+@inline
 def next_member(sim: Sim) -> None:
     """Bring in one customer of a batch, or of those present at the start."""
     control = sim.control[0]
@@ -56,7 +56,7 @@ def next_member(sim: Sim) -> None:
         control.moving = index
 
 
-@inner
+@outline
 def _pass_by(sim: Sim, index: int) -> None:
     """With under one visit to each customer, some make none."""
     tally = sim.tallies[class_tally(sim, sim.tokens[index].group)]
@@ -67,7 +67,7 @@ def _pass_by(sim: Sim, index: int) -> None:
     discard(sim, index)
 
 
-@inner
+@outline
 def end_thought(sim: Sim, index: int) -> None:
     """At a full station, blocking holds a thinker back, and repetition has it think again."""
     control, token = sim.control[0], sim.tokens[index]

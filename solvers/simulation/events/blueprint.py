@@ -166,7 +166,9 @@ class Blueprint:
         route = customers.route
         think = customers.time_away
         if think is None and customers.think_time:
-            think = Exponential(mean=max(customers.think_time, 1e-50))
+            # Cycles with no visit are not run, so their think times are added to this one.
+            visits = 1 if route.visits is None or route.routing is not None else route.visits.sum()
+            think = Exponential(mean=max(customers.think_time / min(float(visits), 1), 1e-50))
         fields = {
             "priority": customers.priority,
             "closed": not customers.is_open,

@@ -2,12 +2,12 @@
 
 import math
 
-from solvers.kernels import inner
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, Event, Sim
 from solvers.simulation.events.tokens import next_ticket
 
 
-@inner
+@inline
 def schedule(sim: Sim, index: int, event: int, due: float) -> None:
     """Set a token's timer, in place of any that it has. One for infinity is never set."""
     control, token = sim.control[0], sim.tokens[index]
@@ -24,7 +24,7 @@ def schedule(sim: Sim, index: int, event: int, due: float) -> None:
     _place(sim, slot, due + rank * control.tie, (rank << 56) + next_ticket(sim), index)
 
 
-@inner
+@inline
 def cancel(sim: Sim, index: int) -> None:
     control, token = sim.control[0], sim.tokens[index]
     slot = token.slot
@@ -37,7 +37,17 @@ def cancel(sim: Sim, index: int) -> None:
         _place(sim, slot, last.key, last.order, last.token)
 
 
-@inner
+@inline
+def is_due_now(sim: Sim, last_event: int) -> bool:
+    """Whether this event, or one that precedes it, has still to happen at this instant."""
+    control = sim.control[0]
+    if not control.timers:
+        return False
+    coming = sim.tokens[sim.calendar[0].token]
+    return coming.due <= control.now + control.tie and coming.event <= last_event
+
+
+@outline
 def _place(sim: Sim, slot: int, key: float, order: int, index: int) -> None:
     """Fill a hole in the heap with a timer, moving the hole up or down to where that belongs."""
     calendar, size = sim.calendar, sim.control[0].timers
@@ -59,7 +69,7 @@ def _place(sim: Sim, slot: int, key: float, order: int, index: int) -> None:
     _put(sim, slot, key, order, index)
 
 
-@inner
+@inline
 def _put(sim: Sim, slot: int, key: float, order: int, index: int) -> None:
     timer = sim.calendar[slot]
     timer.key, timer.order, timer.token = key, order, index

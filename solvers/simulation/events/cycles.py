@@ -1,15 +1,15 @@
 """What follows when a customer's way through the network ends, or is cut short."""
 
-from solvers.kernels import inner
-from solvers.simulation.events.calendar import schedule
+from solvers.simulation.events.calendar import is_due_now, schedule
 from solvers.simulation.events.draws import draw
-from solvers.simulation.events.records import NONE, OUT, Event, Sim
+from solvers.simulation.events.inlining import inline, outline
+from solvers.simulation.events.records import NONE, OUT, Event, Rule, Sim
 from solvers.simulation.events.routing import pick_target, set_out
 from solvers.simulation.events.tallies import class_tally, leave_system
 from solvers.simulation.events.tokens import discard
 
 
-@inner
+@inline
 def go_on(sim: Sim, index: int) -> None:
     """Send a served customer who has left its station on to its target."""
     control, token = sim.control[0], sim.tokens[index]
@@ -22,11 +22,21 @@ def go_on(sim: Sim, index: int) -> None:
         discard(sim, index)
     elif token.closes and group.think != NONE:
         think(sim, index)
+    elif is_due_now(sim, Event.TRANSFER.value) and _may_pause(sim, index):
+        schedule(sim, index, Event.TRANSFER.value, control.now)
     else:
         control.moving = index
 
 
-@inner
+@inline
+def _may_pause(sim: Sim, index: int) -> bool:
+    """Not on the way back to the same station, or to a place that blocking has kept for it."""
+    token = sim.tokens[index]
+    returns = token.target == sim.cells[token.cell].station
+    return not returns and sim.stations[token.target].rule == Rule.REJECT
+
+
+@outline
 def drop_out(sim: Sim, index: int, abandoned: bool) -> None:
     """A customer who is lost or has abandoned leaves, or if its class is closed starts afresh."""
     token = sim.tokens[index]
@@ -41,7 +51,7 @@ def drop_out(sim: Sim, index: int, abandoned: bool) -> None:
         discard(sim, index)
 
 
-@inner
+@outline
 def aim_at_new_cycle(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     group = sim.groups[token.group]
@@ -52,7 +62,7 @@ def aim_at_new_cycle(sim: Sim, index: int) -> None:
         pick_target(sim, index)
 
 
-@inner
+@outline
 def think(sim: Sim, index: int) -> None:
     time = draw(sim, sim.groups[sim.tokens[index].group].think)
     schedule(sim, index, Event.THOUGHT.value, sim.control[0].now + time)

@@ -2,11 +2,12 @@
 
 import math
 
-from solvers.kernels import inner
+from solvers.simulation.events.calendar import is_due_now, schedule
 from solvers.simulation.events.cycles import drop_out, go_on
 from solvers.simulation.events.draws import draw
 from solvers.simulation.events.fork_join import finish_part, fork, vacate
-from solvers.simulation.events.records import NONE, UNDECIDED, Rule, Sim, Stage
+from solvers.simulation.events.inlining import inline, outline
+from solvers.simulation.events.records import NONE, UNDECIDED, Event, Rule, Sim, Stage
 from solvers.simulation.events.routing import is_barred, pick_target
 from solvers.simulation.events.service import begin, block, owner_of, stop
 from solvers.simulation.events.tallies import (
@@ -19,7 +20,7 @@ from solvers.simulation.events.tallies import (
 from solvers.simulation.events.tokens import discard, new_token
 
 
-@inner
+@inline
 def complete(sim: Sim, index: int) -> None:
     stop(sim, index)
     if sim.tokens[index].parent != NONE and not finish_part(sim, index):
@@ -40,17 +41,19 @@ def complete(sim: Sim, index: int) -> None:
         discard(sim, owner)
 
 
-@inner
+@inline
 def forward(sim: Sim, index: int) -> None:
     """Send on a served customer, or the next of its copies, if its destination allows."""
     token = sim.tokens[index]
     if token.target == UNDECIDED:
         pick_target(sim, index)
     if is_barred(sim, index) and sim.stations[token.target].rule != Rule.REJECT:
-        if sim.stations[token.target].rule >= Rule.REPEAT_RANDOM:
-            _repeat(sim, index)
-        else:
+        if sim.stations[token.target].rule < Rule.REPEAT_RANDOM:
             block(sim, index, token.target, Stage.BLOCKED.value)
+        elif is_due_now(sim, Event.ABANDONMENT.value):
+            schedule(sim, index, Event.TRANSFER.value, sim.control[0].now)
+        else:
+            _repeat(sim, index)
         return
     token.copies -= 1
     if token.copies:
@@ -61,7 +64,7 @@ def forward(sim: Sim, index: int) -> None:
     go_on(sim, index)
 
 
-@inner
+@outline
 def _repeat(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     cell = sim.cells[token.cell]
@@ -78,27 +81,27 @@ def _repeat(sim: Sim, index: int) -> None:
         begin(sim, index)
 
 
-@inner
+@outline
 def _copy(sim: Sim, index: int) -> int:
     """A new customer with this one's past and target."""
     copy_index = new_token(sim)
     token, copy = sim.tokens[index], sim.tokens[copy_index]
     credit(sim, index)
     copy.group, copy.target, token.target = token.group, token.target, UNDECIDED
-    copy.inside, copy.entered = True, token.entered
+    copy.cell, copy.inside, copy.entered = token.cell, True, token.entered
     copy.total_waited = token.total_waited + token.waited
     copy.delayed = token.delayed or token.started > token.arrived
     count_in_system(sim, copy.group, 1)
     return copy_index
 
 
-@inner
+@outline
 def abandon(sim: Sim, index: int) -> None:
     _end_visit(sim, index, True)
     drop_out(sim, index, True)
 
 
-@inner
+@inline
 def _end_visit(sim: Sim, index: int, abandoned: bool) -> None:
     token = sim.tokens[index]
     vacate(sim, index)

@@ -2,14 +2,14 @@
 
 import math
 
-from solvers.kernels import inner
 from solvers.simulation.events.draws import draw
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.pace import work_left
 from solvers.simulation.events.records import NONE, Dispatch, Record, Sim
 from solvers.simulation.events.waiting import line_up, step_out
 
 
-@inner
+@outline
 def choose_desk(sim: Sim, station: Record, demand: float) -> int:
     """Among the servers on duty, or the first if none is. Ties go to the first listed."""
     first, count = station.first_desk, max(station.on_duty, 1)
@@ -36,12 +36,12 @@ def choose_desk(sim: Sim, station: Record, demand: float) -> int:
     return best
 
 
-@inner
+@inline
 def _length(desk: Record) -> int:
     return desk.waiting + desk.busy
 
 
-@inner
+@inline
 def _backlog(sim: Sim, desk: Record) -> float:
     work, index = desk.queued_work, desk.serving
     while index != NONE:
@@ -50,7 +50,7 @@ def _backlog(sim: Sim, desk: Record) -> float:
     return work
 
 
-@inner
+@outline
 def move_one(sim: Sim, desk_index: int) -> bool:
     """Empty a line whose server is off duty, or let someone jockey. False if no one moves."""
     desk = sim.desks[desk_index]
@@ -68,7 +68,7 @@ def move_one(sim: Sim, desk_index: int) -> bool:
     return index != NONE
 
 
-@inner
+@outline
 def _jockey(sim: Sim, station: Record) -> tuple[int, int]:
     """The last to join the longest line, and the shortest line, if they differ by two or more."""
     longest, shortest = NONE, station.first_desk

@@ -1,13 +1,13 @@
 """Variates, which Python draws in blocks and the mechanisms take one by one."""
 
-from solvers.kernels import inner
+from solvers.simulation.events.inlining import inline
 from solvers.simulation.events.records import Sim
 
 # No step takes so many from one source.
 RESERVE = 4
 
 
-@inner
+@inline
 def draw(sim: Sim, source: int) -> float:
     supply = sim.sources[source]
     supply.cursor += 1
@@ -16,7 +16,7 @@ def draw(sim: Sim, source: int) -> float:
     return sim.variates[supply.cursor - 1]
 
 
-@inner
+@inline
 def first_above(sim: Sim, start: int, count: int, value: float) -> int:
     """The place of the first of `count` rising table entries above `value`, or of the last."""
     low, high = 0, count - 1

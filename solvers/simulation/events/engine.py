@@ -14,6 +14,7 @@ from solvers.simulation.events.observer import Observer, places
 from solvers.simulation.events.records import UNLIMITED, Halt, Records
 from solvers.simulation.events.start import at_time_zero, placements
 from solvers.simulation.events.supply import Filler, Supply
+from solvers.simulation.events.watchdog import Watchdog
 from solvers.simulation.layout import Layout
 from solvers.simulation.run import Instant, Observation, Tick, Wanted
 from solvers.simulation.sampling.streams import Streams
@@ -111,6 +112,7 @@ class EventRun:
 
     def _drain(self) -> None:
         self._control["draining"] = True
+        upkeep.lift_thresholds(self.sim)
         self._advance(UNLIMITED, math.inf, False)
 
     def _advance(self, most_count: int, until: float, until_empty: bool) -> int:
@@ -118,6 +120,7 @@ class EventRun:
         control["most_count"], control["until"] = most_count, until
         control["until_empty"] = until_empty
         halt: int = Halt.UPKEEP
+        watchdog = Watchdog(self._engine.scan)
         while halt == Halt.UPKEEP:
             self._prepare()
             before = int(control["count"])
@@ -126,6 +129,8 @@ class EventRun:
             self._calls += 1
             if halt != Halt.UPKEEP or self._calls % 32 == 0:
                 require_no_deadlock(self.sim, self._engine.layout)
+            if halt == Halt.UPKEEP:
+                watchdog.check(self.sim)
             self._tick(int(control["count"]) - before)
         return halt
 

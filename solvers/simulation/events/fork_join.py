@@ -1,7 +1,7 @@
 """A customer who becomes one sub-job for each branch, and goes on when the last has ended."""
 
-from solvers.kernels import inner
 from solvers.simulation.events.draws import draw
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, Record, Sim, Stage
 from solvers.simulation.events.service import release, unblock
 from solvers.simulation.events.tallies import set_stage
@@ -9,7 +9,7 @@ from solvers.simulation.events.tokens import discard, new_token
 from solvers.simulation.events.waiting import line_up, step_out
 
 
-@inner
+@outline
 def fork(sim: Sim, index: int, station: Record) -> None:
     parent = sim.tokens[index]
     set_stage(sim, index, Stage.WAITING.value)
@@ -23,7 +23,7 @@ def fork(sim: Sim, index: int, station: Record) -> None:
         line_up(sim, part_index, desk)
 
 
-@inner
+@outline
 def finish_part(sim: Sim, index: int) -> bool:
     """Whether this sub-job was the last. The last holds its server until its customer leaves."""
     part = sim.tokens[index]
@@ -34,7 +34,7 @@ def finish_part(sim: Sim, index: int) -> bool:
     return parent.parts_left == 0
 
 
-@inner
+@inline
 def vacate(sim: Sim, index: int) -> None:
     """Give up whatever place in a line or server a customer and its sub-jobs have."""
     token = sim.tokens[index]
@@ -48,7 +48,7 @@ def vacate(sim: Sim, index: int) -> None:
     set_stage(sim, index, Stage.ELSEWHERE.value)
 
 
-@inner
+@inline
 def _withdraw(sim: Sim, index: int, target: int) -> None:
     stage = sim.tokens[index].stage
     if stage == Stage.HELD:

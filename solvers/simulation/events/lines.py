@@ -1,10 +1,10 @@
 """Lines of tokens, least key first and then least ticket: pairing heaps, named by their head."""
 
-from solvers.kernels import inner
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, Sim
 
 
-@inner
+@inline
 def join(sim: Sim, head: int, index: int) -> int:
     """Add a token whose key and ticket are set, and return the new head."""
     token = sim.tokens[index]
@@ -12,7 +12,7 @@ def join(sim: Sim, head: int, index: int) -> int:
     return _meld(sim, head, index)
 
 
-@inner
+@inline
 def leave(sim: Sim, head: int, index: int) -> int:
     """Take out any token, and return the new head."""
     token = sim.tokens[index]
@@ -29,7 +29,7 @@ def leave(sim: Sim, head: int, index: int) -> int:
     return _meld(sim, head, rest)
 
 
-@inner
+@inline
 def _meld(sim: Sim, first: int, second: int) -> int:
     if first == NONE or second == NONE:
         return max(first, second)
@@ -43,7 +43,7 @@ def _meld(sim: Sim, first: int, second: int) -> int:
     return first
 
 
-@inner
+@outline
 def _pair_up(sim: Sim, first: int) -> int:
     """Meld a row of siblings in pairs, and then the pairs from last to first."""
     pairs = NONE

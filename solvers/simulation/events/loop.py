@@ -1,10 +1,13 @@
 """The main loop. It finishes whatever is under way, settles every desk, then moves the clock."""
 
-from solvers.kernels import inner, kernel_with
+import math
+
+from solvers.kernels import kernel_with
 from solvers.simulation.events import arrivals, departure
 from solvers.simulation.events.admission import offer
 from solvers.simulation.events.calendar import cancel
 from solvers.simulation.events.dispatch import move_one
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.pace import follow_load, share_out
 from solvers.simulation.events.preemption import preempt, victim
 from solvers.simulation.events.records import (
@@ -32,7 +35,8 @@ def run(state: Sim, most_steps: int) -> int:
     """Step until a limit in `control` is reached, or Python must see to the buffers."""
     sim = by_reference(state)
     control = sim.control[0]
-    for _ in range(most_steps):
+    for step in range(most_steps):
+        control.steps = step
         if control.upkeep:
             break
         if control.moving != NONE:
@@ -47,7 +51,7 @@ def run(state: Sim, most_steps: int) -> int:
             _settle(sim)
         elif control.unsettled == NONE and _has_reached_limit(sim):
             return Halt.REACHED.value
-        elif control.timers:
+        elif _has_future(sim):
             _fire(sim)
         else:
             return Halt.NOTHING_LEFT.value
@@ -64,14 +68,14 @@ def credit_all(state: Sim) -> None:
         count_staff(sim, sim.desks[index])
 
 
-@inner
+@inline
 def _more_this_slot(sim: Sim) -> bool:
     """In slotted time, servers choose only once everything at the boundary has happened."""
     control = sim.control[0]
     return control.slotted and control.timers > 0 and sim.calendar[0].key < control.now + 0.5
 
 
-@inner
+@inline
 def _more_to_place(sim: Sim) -> bool:
     """In a trace, no service starts until everyone who is present at the start is in place."""
     control = sim.control[0]
@@ -80,7 +84,7 @@ def _more_to_place(sim: Sim) -> bool:
     return sim.tokens[sim.calendar[0].token].event == Event.PLACEMENT
 
 
-@inner
+@inline
 def _has_reached_limit(sim: Sim) -> bool:
     control = sim.control[0]
     if control.draining:
@@ -93,7 +97,17 @@ def _has_reached_limit(sim: Sim) -> bool:
     return not control.until_empty or (coming.event >= Event.THOUGHT and not sim.levels[0].present)
 
 
-@inner
+@inline
+def _has_future(sim: Sim) -> bool:
+    """Shifts and vacations alone keep a run going only for someone, or up to a given time."""
+    control = sim.control[0]
+    if control.timers > control.chores:
+        return True
+    needed = sim.levels[0].present > 0 or control.until < math.inf or control.unsettled != NONE
+    return control.timers > 0 and needed
+
+
+@outline
 def _passing_through(sim: Sim) -> int:
     """The customers present who will leave for good, once no more are let in."""
     present = 0
@@ -103,7 +117,7 @@ def _passing_through(sim: Sim) -> int:
     return present
 
 
-@inner
+@inline
 def _fire(sim: Sim) -> None:
     control, index = sim.control[0], sim.calendar[0].token
     token = sim.tokens[index]
@@ -122,11 +136,15 @@ def _fire(sim: Sim) -> None:
         come_back(sim, index)
     elif token.event == Event.SHIFT:
         change_shift(sim, index)
-    else:
+    elif token.event == Event.PLACEMENT:
         control.batch = index
+    elif token.stage == Stage.ELSEWHERE:
+        control.moving = index
+    else:
+        control.leaving = index
 
 
-@inner
+@inline
 def _settle(sim: Sim) -> None:
     """Make one change at the first unsettled desk, or find that none is due."""
     control = sim.control[0]
@@ -147,7 +165,7 @@ def _settle(sim: Sim) -> None:
             count_staff(sim, desk)
 
 
-@inner
+@inline
 def _adjust(sim: Sim, index: int, station: Record) -> bool:
     desk = sim.desks[index]
     if station.preemptive and desk.line != NONE:
@@ -160,7 +178,7 @@ def _adjust(sim: Sim, index: int, station: Record) -> bool:
     return station.policy != Policy.ALWAYS_ON and tend(sim, index)
 
 
-@inner
+@outline
 def _let_in(sim: Sim, station: int) -> None:
     """There is room for the first who waits for it."""
     index = sim.stations[station].blocked_line

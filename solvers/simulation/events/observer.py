@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
 from solvers.simulation.customers import Customers
 from solvers.simulation.events.records import NONE, TALLY_FIELDS, Sim, Stage
@@ -14,6 +15,9 @@ from solvers.simulation.run import Instant, Observation, Seen, Sums, Wanted
 from solvers.simulation.tallies.delays import Delays
 
 FIELDS = TALLY_FIELDS.split()
+# Percentiles take 2 MB at each place, and state probabilities 40 bytes a state.
+MOST_HISTOGRAMS = 150
+MOST_STATES = 5_000_000
 OVER_TIME = ("present", "waiting", "serving", "held", "completed")
 
 
@@ -65,8 +69,24 @@ def places(layout: Layout) -> Iterator[Place]:
                 yield place(at, group, level)
 
 
+def require_within_memory(found: list[Place], wanted: Wanted) -> None:
+    histograms = len({tuple(place.tallies) for place in found})
+    if wanted.percentiles and histograms > MOST_HISTOGRAMS:
+        raise TooLarge(
+            f"A simulation gives percentiles at up to {MOST_HISTOGRAMS} stations and classes, and "
+            f"this has {histograms:,}. Ask for `thresholds`, which have no such limit.",
+            pointer="/percentiles",
+        )
+    if wanted.states * (levels := 1 + max(place.level for place in found)) > MOST_STATES:
+        raise TooLarge(
+            f"With so many stations and classes, ask for at most {MOST_STATES // levels:,}.",
+            pointer="/state_probabilities",
+        )
+
+
 class Observer:
     def __init__(self, found: list[Place], wanted: Wanted, scale: float) -> None:
+        require_within_memory(found, wanted)
         self._places, self._wanted, self._scale = found, wanted, scale
         self.keeps_delays = bool(wanted.percentiles or wanted.thresholds)
         self._delays: dict[tuple[int, ...], Delays] = {}
@@ -75,6 +95,7 @@ class Observer:
     def _restart_delays(self) -> None:
         percents, thresholds, _ = self._wanted
         kept = {tuple(place.tallies) for place in self._places if self.keeps_delays}
+        self._delays.clear()
         self._delays = {key: Delays(percents, thresholds, self._scale) for key in kept}
 
     def add_stays(self, stays: Any) -> None:
@@ -118,6 +139,7 @@ class Observer:
     def add_customers(self, sim: Sim, observation: Observation) -> None:
         """Add the sums over stays, and their lists. They start again."""
         totals = _totals(sim)
+        partial = {len(sim.cells) + group for group in _sparse_classes(sim)}
         for place in self._places:
             summed = dict(zip(FIELDS, totals[place.tallies].sum(axis=0).tolist(), strict=True))
             unwanted = OVER_TIME if place.abandons else (*OVER_TIME, "abandoned", "served_waits")
@@ -125,11 +147,15 @@ class Observer:
             seen["sums"].update(cast(Sums, {k: v for k, v in summed.items() if k not in unwanted}))
             if self.keeps_delays:
                 seen["lists"] |= self._delays[tuple(place.tallies)].lists()
+            # A histogram that lacks the cycles with no visit would put every percentile too high.
+            if self._wanted.percentiles and partial.intersection(place.tallies):
+                seen["lists"] |= {"wait_percentiles": [], "response_time_percentiles": []}
         sim.tallies[:] = 0
         self._restart_delays()
 
     def instant(self, sim: Sim) -> dict[str, Instant]:
-        tokens = sim.tokens[sim.tokens["stage"] != Stage.ELSEWHERE]
+        here = np.flatnonzero(sim.tokens["stage"] != Stage.ELSEWHERE)
+        tokens = {name: sim.tokens[name][here] for name in ("stage", "cell", "desk", "parent")}
         seated, whole = tokens["desk"] != NONE, tokens["parent"] == NONE
         slowdown = sim.desks["slowdown"][tokens["desk"]] * (tokens["stage"] == Stage.SHARING)
         waiting = (tokens["stage"] == Stage.WAITING) + slowdown
@@ -157,8 +183,15 @@ def _totals(sim: Sim) -> Floats:
     """The tallies as a matrix. Of a closed class with under one visit to a cycle, only the cycles
     that have a visit are run, so the others are added here."""
     totals = sim.tallies.view(float).reshape(len(sim.tallies), -1).copy()
-    sparse = sim.groups["closed"] & (sim.groups["itinerary"] != NONE) & (sim.groups["visits"] < 1)
-    for group in np.flatnonzero(sparse):
+    for group in _sparse_classes(sim):
+        row = totals[len(sim.cells) + group]
+        skipped = row[FIELDS.index("offered")] * (1 / sim.groups["visits"][group] - 1)
         for name in ("completed", "offered", "stays"):
-            totals[len(sim.cells) + group, FIELDS.index(name)] /= sim.groups["visits"][group]
+            row[FIELDS.index(name)] += skipped
     return totals
+
+
+def _sparse_classes(sim: Sim) -> list[int]:
+    groups = sim.groups
+    sparse = groups["closed"] & (groups["itinerary"] != NONE) & (groups["visits"] < 1)
+    return np.flatnonzero(sparse).tolist()

@@ -4,13 +4,13 @@ A sharing desk keeps one clock, `progress`, of the work that each customer has b
 customer who will finish first has a timer.
 """
 
-from solvers.kernels import inner
 from solvers.simulation.events import lines
 from solvers.simulation.events.calendar import cancel, schedule
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, Event, Record, Sim, Stage
 
 
-@inner
+@inline
 def load_pace(sim: Sim, station: Record) -> float:
     """The speed of each working server, under the station's load factors."""
     if not station.factor_count or not station.present:
@@ -19,7 +19,7 @@ def load_pace(sim: Sim, station: Record) -> float:
     return factor / min(station.present, max(station.on_duty, 1))
 
 
-@inner
+@inline
 def work_left(sim: Sim, index: int) -> float:
     """Of a token that has a server."""
     token, now = sim.tokens[index], sim.control[0].now
@@ -29,7 +29,7 @@ def work_left(sim: Sim, index: int) -> float:
     return max(token.due - now, 0.0) * token.pace
 
 
-@inner
+@outline
 def follow_load(sim: Sim, desk: Record) -> None:
     """Move the completions after the number present has changed."""
     pace, index = load_pace(sim, sim.stations[desk.station]), desk.serving
@@ -42,7 +42,7 @@ def follow_load(sim: Sim, desk: Record) -> None:
         index = token.after
 
 
-@inner
+@inline
 def catch_up(sim: Sim, desk: Record) -> None:
     now = sim.control[0].now
     desk.progress += desk.pace * (now - desk.updated)
@@ -50,7 +50,7 @@ def catch_up(sim: Sim, desk: Record) -> None:
     desk.updated = now
 
 
-@inner
+@outline
 def start_sharing(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     desk = sim.desks[token.desk]
@@ -61,7 +61,7 @@ def start_sharing(sim: Sim, index: int) -> None:
     desk.sharers = lines.join(sim, desk.sharers, index)
 
 
-@inner
+@outline
 def stop_sharing(sim: Sim, index: int) -> None:
     desk = sim.desks[sim.tokens[index].desk]
     desk.sharers = lines.leave(sim, desk.sharers, index)
@@ -69,7 +69,7 @@ def stop_sharing(sim: Sim, index: int) -> None:
         desk.timed = NONE
 
 
-@inner
+@outline
 def share_out(sim: Sim, desk: Record) -> None:
     """Set the pace for those now sharing, and the timer of the first to finish."""
     catch_up(sim, desk)
@@ -87,7 +87,7 @@ def share_out(sim: Sim, desk: Record) -> None:
     schedule(sim, desk.sharers, Event.COMPLETION.value, due)
 
 
-@inner
+@inline
 def _joint_speed(sim: Sim, desk: Record, working: int) -> float:
     """Of the fastest so many servers on duty."""
     station = sim.stations[desk.station]

@@ -2,18 +2,18 @@
 
 import math
 
-from solvers.kernels import inner
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.pace import work_left
 from solvers.simulation.events.records import NONE, Order, Record, Sim
 from solvers.simulation.events.service import release, stop
 from solvers.simulation.events.waiting import line_up
 
 
-@inner
+@outline
 def victim(sim: Sim, desk: Record) -> int:
     """The token in service that the head of the line should displace, if any."""
     order = sim.stations[desk.station].order
-    if desk.busy > desk.on_duty:
+    if desk.busy > desk.on_duty + desk.overtime:
         return NONE
     found, worst, index = NONE, -math.inf, desk.serving
     # The list runs from the latest starter, who is taken of several equals.
@@ -25,13 +25,21 @@ def victim(sim: Sim, desk: Record) -> int:
             key = -float(token.ticket)
         else:
             key = sim.groups[token.group].priority
-        if key > worst:
+        if key > worst and _may_be_displaced(sim, token, desk):
             found, worst = index, key
         index = token.after
     return found if sim.tokens[desk.line].key < worst else NONE
 
 
-@inner
+@inline
+def _may_be_displaced(sim: Sim, token: Record, desk: Record) -> bool:
+    """Not if its service ends at this instant, or its server is past the end of its shift."""
+    if token.due <= sim.control[0].now + sim.control[0].tie:
+        return False
+    return token.server == NONE or sim.servers[token.server].number < desk.on_duty
+
+
+@outline
 def preempt(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     restarts = sim.stations[sim.desks[token.desk].station].order == Order.PRIORITY_RESTART

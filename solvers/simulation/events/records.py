@@ -23,9 +23,11 @@ class Event(IntEnum):
     COMPLETION = 1
     RETURN = 2
     ABANDONMENT = 3
-    PLACEMENT = 4
-    THOUGHT = 5
-    ARRIVAL = 6
+    TRANSFER = 4
+    """A served customer goes on, having let the other departures of this instant go first."""
+    PLACEMENT = 5
+    THOUGHT = 6
+    ARRIVAL = 7
 
 
 class Stage(IntEnum):
@@ -126,7 +128,7 @@ DESK = _record(
     reals="""
         speed queued_work race pace slowdown progress lag updated staffed staffed_time staffed_since
     """,
-    counts="on_duty busy blocked waiting awake away rested",
+    counts="on_duty overtime busy blocked waiting awake away rested",
     links="station line queued serving sharers timed absences service shuffle next_unsettled",
     flags="unsettled",
 )
@@ -159,9 +161,12 @@ STAY = _record(
     links="tally server desk customer",
 )
 
+# `chores` counts the timers of shifts and vacations, which go on whether or not anyone comes.
 CONTROL = _record(
     reals="now tie until",
-    counts="count most_count tickets timers stays free_count least_free states customers",
+    counts="""
+        count most_count steps tickets timers chores stays free_count least_free states customers
+    """,
     links="free moving leaving batch unsettled",
     flags="""
         upkeep slotted late_arrivals logging until_empty draining given_times one_station

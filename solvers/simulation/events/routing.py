@@ -6,12 +6,12 @@ a random point of the first unit and takes steps of 1, so its mean visits are th
 
 import math
 
-from solvers.kernels import inner
 from solvers.simulation.events.draws import draw, first_above
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, OUT, Record, Sim
 
 
-@inner
+@inline
 def pick_target(sim: Sim, index: int) -> None:
     """Set a token's `target`, and whether leaving for it `closes` a cycle."""
     token = sim.tokens[index]
@@ -37,7 +37,7 @@ def pick_target(sim: Sim, index: int) -> None:
     token.target = int(sim.table[cell.routes + cell.route_count + choice])
 
 
-@inner
+@outline
 def set_out(sim: Sim, index: int, station: int) -> None:
     """Begin a token's itinerary at a station, and aim it at its first stop."""
     token = sim.tokens[index]
@@ -49,7 +49,7 @@ def set_out(sim: Sim, index: int, station: int) -> None:
     token.target = _next_stop(sim, token)
 
 
-@inner
+@outline
 def _next_stop(sim: Sim, token: Record) -> int:
     group = sim.groups[token.group]
     if token.stops <= 0:
@@ -57,12 +57,12 @@ def _next_stop(sim: Sim, token: Record) -> int:
     return first_above(sim, group.itinerary, len(sim.stations), token.position % group.visits)
 
 
-@inner
+@inline
 def is_full(station: Record) -> bool:
     return station.present >= station.capacity
 
 
-@inner
+@inline
 def is_barred(sim: Sim, index: int) -> bool:
     """Whether a customer's next step is into another station that is full."""
     token = sim.tokens[index]

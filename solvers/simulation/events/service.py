@@ -1,9 +1,9 @@
 """Taking a server, being served, and giving the server up."""
 
-from solvers.kernels import inner
 from solvers.simulation.events import lines
 from solvers.simulation.events.calendar import cancel, schedule
 from solvers.simulation.events.draws import draw
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.pace import load_pace, start_sharing, stop_sharing
 from solvers.simulation.events.records import (
     NONE,
@@ -20,20 +20,20 @@ from solvers.simulation.events.tallies import set_stage
 from solvers.simulation.events.tokens import link, next_ticket, unlink, unsettle
 
 
-@inner
+@inline
 def has_free_server(sim: Sim, desk: Record) -> bool:
     sharing = sim.stations[desk.station].order == Order.PROCESSOR_SHARING
-    return (desk.blocked if sharing else desk.busy) < min(desk.on_duty, desk.awake)
+    return (desk.blocked if sharing else desk.busy) < min(desk.on_duty + desk.overtime, desk.awake)
 
 
-@inner
+@inline
 def owner_of(sim: Sim, index: int) -> int:
     """The customer whose sub-job this is, or else the token itself."""
     parent = sim.tokens[index].parent
     return index if parent == NONE else parent
 
 
-@inner
+@inline
 def seize(sim: Sim, index: int) -> None:
     """Give a server to a token that has left the line. It may have to wait there for room."""
     token, owner = sim.tokens[index], owner_of(sim, index)
@@ -56,7 +56,7 @@ def seize(sim: Sim, index: int) -> None:
     begin(sim, index)
 
 
-@inner
+@inline
 def _fastest_free(sim: Sim, station: Record) -> int:
     place = station.first_server
     while sim.servers[place].busy or sim.servers[place].number >= station.on_duty:
@@ -64,7 +64,7 @@ def _fastest_free(sim: Sim, station: Record) -> int:
     return place
 
 
-@inner
+@inline
 def begin(sim: Sim, index: int) -> None:
     """Start or resume the service of a token that has a server."""
     token, now = sim.tokens[index], sim.control[0].now
@@ -88,7 +88,7 @@ def begin(sim: Sim, index: int) -> None:
     schedule(sim, index, Event.COMPLETION.value, now + token.remaining / token.pace)
 
 
-@inner
+@inline
 def stop(sim: Sim, index: int) -> None:
     """End the service of a token. It holds its server until `release`."""
     token = sim.tokens[index]
@@ -102,7 +102,7 @@ def stop(sim: Sim, index: int) -> None:
     unsettle(sim, token.desk)
 
 
-@inner
+@inline
 def release(sim: Sim, index: int) -> None:
     """Free the server that a token holds without being served."""
     token = sim.tokens[index]
@@ -112,10 +112,11 @@ def release(sim: Sim, index: int) -> None:
     desk.blocked -= 1
     if token.server != NONE:
         sim.servers[token.server].busy = False
+        desk.overtime -= sim.servers[token.server].number >= desk.on_duty
     unsettle(sim, token.desk)
 
 
-@inner
+@outline
 def block(sim: Sim, index: int, target: int, stage: int) -> None:
     """Have a token wait for room at a station. Those who have been served go first."""
     token, station = sim.tokens[index], sim.stations[target]
@@ -128,7 +129,7 @@ def block(sim: Sim, index: int, target: int, stage: int) -> None:
     station.blocked_line = lines.join(sim, station.blocked_line, index)
 
 
-@inner
+@outline
 def unblock(sim: Sim, index: int, target: int) -> None:
     token, station = sim.tokens[index], sim.stations[target]
     station.blocked_line = lines.leave(sim, station.blocked_line, index)

@@ -10,8 +10,9 @@ from solvers.model.errors import InvalidRequest
 from solvers.model.network import ResolvedNetwork
 from solvers.simulation.events import records
 from solvers.simulation.events.blueprint import Blueprint
-from solvers.simulation.events.records import NONE, OUT, Event, Sim
+from solvers.simulation.events.records import NONE, OUT, Dispatch, Event, Sim
 from solvers.simulation.events.supply import Supply
+from solvers.simulation.events.upkeep import unsettle_desks
 
 LOG_SIZE = 2**15
 
@@ -92,13 +93,11 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
     calendar["key"] = tokens["due"] + ranks * blueprint.tie
     calendar["order"] = (ranks << 56) + calendar["token"]
 
-    # Every desk starts unsettled, so that idle servers can leave on vacation.
-    desks = blueprint.desks.copy()
-    desks["unsettled"], desks["next_unsettled"] = True, np.arange(len(desks)) - 1
     control = np.zeros(1, records.CONTROL)
-    for name in ("free", "moving", "leaving", "batch"):
+    for name in ("free", "moving", "leaving", "batch", "unsettled"):
         control[name] = NONE
-    control["unsettled"], control["timers"], control["tickets"] = len(desks) - 1, *[len(timers)] * 2
+    control["timers"] = control["tickets"] = len(timers)
+    control["chores"] = np.count_nonzero(blueprint.stations["shift_count"])
     control["tie"], control["states"] = blueprint.tie, max(states, 1)
     control["least_free"] = (
         blueprint.stations["desks"][blueprint.stations["forks"]].max(initial=0) + 4
@@ -106,12 +105,12 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
     control["slotted"], control["late_arrivals"] = bool(layout.slotted), late
     control["one_station"] = layout.is_queue
     levels = 1 + len(blueprint.groups) + len(blueprint.stations) + len(blueprint.cells)
-    return Sim(
+    sim = Sim(
         control=control,
         tokens=tokens,
         calendar=calendar,
         stations=blueprint.stations.copy(),
-        desks=desks,
+        desks=blueprint.desks.copy(),
         servers=blueprint.servers.copy(),
         cells=blueprint.cells,
         groups=blueprint.groups,
@@ -123,6 +122,12 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
         table=blueprint.table,
         stays=np.empty(LOG_SIZE, records.STAY),
     )
+    # Idle servers leave on vacation at once, but not before their first shift or customers.
+    awaited = sim.stations["shift_count"] > 0
+    for station in {placement.station for placement in placed} - {OUT}:
+        awaited[station] |= sim.stations["dispatch"][station] == Dispatch.SHARED
+    unsettle_desks(sim, ~awaited)
+    return sim
 
 
 def _timers(blueprint: Blueprint, placed: list[Placement], supply: Supply) -> Iterator[Timer]:

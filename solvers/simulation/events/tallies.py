@@ -1,10 +1,10 @@
 """What is counted as customers come, change stage and go."""
 
-from solvers.kernels import inner
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import NONE, Record, Sim, Stage
 
 
-@inner
+@inline
 def set_stage(sim: Sim, index: int, stage: int) -> None:
     """Credit the time in a token's present stage, and begin another."""
     token = sim.tokens[index]
@@ -15,12 +15,12 @@ def set_stage(sim: Sim, index: int, stage: int) -> None:
         _follow_part(sim, token.parent, _is_active(stage) - _is_active(before))
 
 
-@inner
+@inline
 def _is_active(stage: int) -> int:
     return int(stage == Stage.SERVING or stage == Stage.SHARING)
 
 
-@inner
+@outline
 def _follow_part(sim: Sim, index: int, change: int) -> None:
     """A forked customer is being served while any of its sub-jobs is."""
     parent = sim.tokens[index]
@@ -29,7 +29,7 @@ def _follow_part(sim: Sim, index: int, change: int) -> None:
     parent.stage = Stage.SERVING.value if parent.parts_active else Stage.WAITING.value
 
 
-@inner
+@inline
 def credit(sim: Sim, index: int) -> None:
     """Add the time since a token was last credited. A sub-job counts for its server alone."""
     token, now = sim.tokens[index], sim.control[0].now
@@ -52,7 +52,7 @@ def credit(sim: Sim, index: int) -> None:
         tally.serving += spent - waited
 
 
-@inner
+@inline
 def count_at_station(sim: Sim, cell: int, change: int) -> None:
     station, groups = sim.cells[cell].station, len(sim.groups)
     sim.stations[station].present += change
@@ -62,14 +62,14 @@ def count_at_station(sim: Sim, cell: int, change: int) -> None:
             _change_level(sim, 1 + groups + len(sim.stations) + cell, change)
 
 
-@inner
+@inline
 def count_in_system(sim: Sim, group: int, change: int) -> None:
     _change_level(sim, 0, change)
     if len(sim.groups) > 1:
         _change_level(sim, 1 + group, change)
 
 
-@inner
+@inline
 def _change_level(sim: Sim, place: int, change: int) -> None:
     control, level = sim.control[0], sim.levels[place]
     if level.present < control.states:
@@ -78,7 +78,7 @@ def _change_level(sim: Sim, place: int, change: int) -> None:
     level.present += change
 
 
-@inner
+@inline
 def end_stay(
     sim: Sim, place: int, token: Record, began: float, wait: float, delayed: bool, abandoned: bool
 ) -> None:
@@ -98,14 +98,14 @@ def end_stay(
         _log(sim, token)
 
 
-@inner
+@inline
 def log_loss(sim: Sim, token: Record) -> None:
     stay = sim.stays[sim.control[0].stays]
     stay.tally, stay.ordinal, stay.arrived = token.cell, NONE, sim.control[0].now
     _log(sim, token)
 
 
-@inner
+@inline
 def _log(sim: Sim, token: Record) -> None:
     """Keep the stay that has just been written."""
     control = sim.control[0]
@@ -115,12 +115,12 @@ def _log(sim: Sim, token: Record) -> None:
         control.upkeep = True
 
 
-@inner
+@inline
 def class_tally(sim: Sim, group: int) -> int:
     return len(sim.cells) + group
 
 
-@inner
+@inline
 def enter_system(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     token.inside, token.delayed = True, False
@@ -128,7 +128,7 @@ def enter_system(sim: Sim, index: int) -> None:
     count_in_system(sim, token.group, 1)
 
 
-@inner
+@inline
 def leave_system(sim: Sim, index: int, abandoned: bool) -> None:
     token = sim.tokens[index]
     token.inside = False

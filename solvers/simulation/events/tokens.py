@@ -2,11 +2,11 @@
 
 import math
 
-from solvers.kernels import inner
+from solvers.simulation.events.inlining import inline
 from solvers.simulation.events.records import NONE, UNDECIDED, Sim, Stage
 
 
-@inner
+@inline
 def new_token(sim: Sim) -> int:
     control = sim.control[0]
     index = control.free
@@ -24,7 +24,7 @@ def new_token(sim: Sim) -> int:
     return index
 
 
-@inner
+@inline
 def discard(sim: Sim, index: int) -> None:
     control, token = sim.control[0], sim.tokens[index]
     token.stage = Stage.ELSEWHERE.value
@@ -32,13 +32,13 @@ def discard(sim: Sim, index: int) -> None:
     control.free_count += 1
 
 
-@inner
+@inline
 def next_ticket(sim: Sim) -> int:
     sim.control[0].tickets += 1
     return sim.control[0].tickets
 
 
-@inner
+@inline
 def link(sim: Sim, head: int, index: int) -> int:
     """Put a token at the head of a list, and return the new head."""
     token = sim.tokens[index]
@@ -48,7 +48,7 @@ def link(sim: Sim, head: int, index: int) -> int:
     return index
 
 
-@inner
+@inline
 def unlink(sim: Sim, head: int, index: int) -> int:
     """Take a token out of a list, and return the new head."""
     token = sim.tokens[index]
@@ -60,7 +60,7 @@ def unlink(sim: Sim, head: int, index: int) -> int:
     return head
 
 
-@inner
+@inline
 def unsettle(sim: Sim, index: int) -> None:
     """Note that a desk must be looked at before time moves on."""
     control, desk = sim.control[0], sim.desks[index]

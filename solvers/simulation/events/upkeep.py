@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.model.errors import Unstable
+from solvers.model.network.resolved import Mask
 from solvers.model.validation import echo
 from solvers.simulation.events.records import Sim
 from solvers.simulation.layout import Layout
@@ -19,7 +20,10 @@ def with_spare_tokens(sim: Sim, layout: Layout) -> Sim:
     if control["free_count"] >= control["least_free"]:
         return sim
     before = len(sim.tokens)
-    size = min(max(2 * before, before + int(control["least_free"]) + FEWEST_TOKENS), MOST_TOKENS)
+    size = max(2 * before, before + int(control["least_free"]) + FEWEST_TOKENS)
+    # The old pool and the new are both held for a moment, so the last step is a long one.
+    if size > MOST_TOKENS / 3:
+        size = MOST_TOKENS
     if size < before + control["least_free"]:
         raise _overflow(sim, layout)
     tokens, calendar = np.zeros(size, sim.tokens.dtype), np.zeros(size, sim.calendar.dtype)
@@ -40,6 +44,22 @@ def _overflow(sim: Sim, layout: Layout) -> Unstable:
         "end: give it more servers or a `capacity`, or simulate a shorter `duration`.",
         pointer=node.pointer,
     )
+
+
+def unsettle_desks(sim: Sim, stations: Mask) -> None:
+    """Have the loop look at the desks of these stations before time moves on."""
+    control = sim.control[0]
+    desks = np.flatnonzero(stations[sim.desks["station"]] & ~sim.desks["unsettled"])
+    chain = np.append(control["unsettled"], desks)
+    sim.desks["unsettled"][desks], sim.desks["next_unsettled"][desks] = True, chain[:-1]
+    control["unsettled"] = chain[-1]
+
+
+def lift_thresholds(sim: Sim) -> None:
+    """Once no one more will come, servers who wait for a longer line start on what there is."""
+    waiting = sim.stations["threshold"] > 1
+    sim.stations["threshold"][waiting] = 1
+    unsettle_desks(sim, waiting)
 
 
 def set_clock_back(sim: Sim) -> float:

@@ -1,13 +1,13 @@
 """Servers that are away: on vacation, setting up, or switched off below a threshold."""
 
-from solvers.kernels import inner
 from solvers.simulation.events.calendar import cancel, schedule
 from solvers.simulation.events.draws import draw
+from solvers.simulation.events.inlining import inline, outline
 from solvers.simulation.events.records import UNLIMITED, Event, Policy, Record, Sim
 from solvers.simulation.events.tokens import discard, link, new_token, unlink, unsettle
 
 
-@inner
+@outline
 def tend(sim: Sim, desk_index: int) -> bool:
     """Make one change to the servers of a desk where no one more can start. False if none."""
     desk = sim.desks[desk_index]
@@ -15,7 +15,7 @@ def tend(sim: Sim, desk_index: int) -> bool:
     if station.policy == Policy.THRESHOLD:
         return _switch(sim, station, desk)
     idle = max(desk.awake - desk.busy, 0)
-    desk.rested = min(desk.rested, idle)
+    desk.rested = min(desk.rested, idle, max(desk.on_duty - desk.busy - desk.away, 0))
     if station.policy == Policy.SETUP:
         desk.awake -= idle
         wanted = max(min(desk.waiting + desk.busy, desk.on_duty) - desk.awake, 0)
@@ -33,12 +33,13 @@ def tend(sim: Sim, desk_index: int) -> bool:
     index = new_token(sim)
     sim.tokens[index].desk = desk_index
     desk.away += 1
+    sim.control[0].chores += 1
     desk.absences = link(sim, desk.absences, index)
     schedule(sim, index, Event.RETURN.value, sim.control[0].now + draw(sim, station.absence))
     return True
 
 
-@inner
+@inline
 def _switch(sim: Sim, station: Record, desk: Record) -> bool:
     if desk.awake:
         changed, awake = station.present == 0, 0
@@ -51,7 +52,7 @@ def _switch(sim: Sim, station: Record, desk: Record) -> bool:
     return changed
 
 
-@inner
+@outline
 def come_back(sim: Sim, index: int) -> None:
     desk_index = sim.tokens[index].desk
     desk = sim.desks[desk_index]
@@ -62,17 +63,18 @@ def come_back(sim: Sim, index: int) -> None:
     unsettle(sim, desk_index)
 
 
-@inner
+@inline
 def wake(sim: Sim, desk: Record, count: int) -> None:
     desk.awake += count
     if sim.stations[desk.station].policy == Policy.SINGLE:
         desk.rested += count
 
 
-@inner
+@outline
 def _end_absence(sim: Sim, index: int) -> None:
     desk = sim.desks[sim.tokens[index].desk]
     desk.away -= 1
+    sim.control[0].chores -= 1
     desk.absences = unlink(sim, desk.absences, index)
     cancel(sim, index)
     discard(sim, index)

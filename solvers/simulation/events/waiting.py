@@ -1,14 +1,14 @@
 """A desk's line, in the order of its discipline."""
 
-from solvers.kernels import inner
 from solvers.simulation.events import lines
 from solvers.simulation.events.draws import draw
+from solvers.simulation.events.inlining import inline
 from solvers.simulation.events.records import NONE, Order, Sim, Stage
 from solvers.simulation.events.tallies import set_stage
 from solvers.simulation.events.tokens import link, unlink, unsettle
 
 
-@inner
+@inline
 def line_up(sim: Sim, index: int, desk_index: int) -> None:
     """Have a token wait. It keeps its ticket, and so its place among its equals."""
     token, desk = sim.tokens[index], sim.desks[desk_index]
@@ -32,7 +32,7 @@ def line_up(sim: Sim, index: int, desk_index: int) -> None:
     unsettle(sim, desk_index)
 
 
-@inner
+@inline
 def step_out(sim: Sim, index: int) -> None:
     token = sim.tokens[index]
     desk = sim.desks[token.desk]
@@ -44,7 +44,7 @@ def step_out(sim: Sim, index: int) -> None:
     unsettle(sim, token.desk)
 
 
-@inner
+@inline
 def call_next(sim: Sim, desk_index: int) -> int:
     """Take the head of a line."""
     desk = sim.desks[desk_index]
