@@ -19,7 +19,7 @@ MOST_DESKS = 100_000
 # Sums of decimals miss each other by rounding. Discrete times tie within this share of a mean.
 TIE = 1e-9
 
-_PREEMPTIVE = ("lcfs_preemptive", "priority_resume", "priority_restart", "shortest_remaining")
+PREEMPTIVE = ("lcfs_preemptive", "priority_resume", "priority_restart", "shortest_remaining")
 
 Fields = dict[str, Any]
 
@@ -87,7 +87,7 @@ class Blueprint:
         shifts = list(zip(plan.counts, plan.lengths, strict=True)) if plan else []
         return self._staff(index, node) | {
             "order": Order[node.order.upper()],
-            "preemptive": node.order in _PREEMPTIVE,
+            "preemptive": node.order in PREEMPTIVE,
             "dispatch": Dispatch[given.dispatch.upper()],
             "choice": self._chance(given.dispatch in ("two_choices", "random"), "dispatch", index),
             "jockeying": given.jockeying,

@@ -7,7 +7,7 @@ from solvers.kernels import warm_up
 from solvers.model.distributions import Exponential
 from solvers.model.errors import TooLarge
 from solvers.model.queue import Queue
-from solvers.simulation.events import loop, upkeep
+from solvers.simulation.events import cost, loop, upkeep
 from solvers.simulation.events.blueprint import Blueprint
 from solvers.simulation.events.deadlock import require_no_deadlock
 from solvers.simulation.events.observer import Observer, places
@@ -48,12 +48,11 @@ class Events:
     def seconds_to_start(self) -> float:
         sampling = sum(source.sampler.seconds for source in self.blueprint.sources)
         block = 8192 if len(self.blueprint.sources) <= 256 else 256
-        return 1e-3 + 2e-4 * len(self.places) + block * sampling + 3e-7 * self._present
+        return 1e-3 + 2e-4 * len(self.places) + block * sampling + 8e-7 * self._present
 
     @property
     def seconds_per_visit(self) -> float:
-        branches = self.blueprint.stations["desks"][self.blueprint.stations["forks"]].max(initial=1)
-        return float(branches) * (1.5e-7 + 3e-9 * self.scan + 2e-8 * math.log2(1 + self._present))
+        return cost.seconds_per_visit(self.layout.network)
 
     def start(self, streams: Streams, wanted: Wanted, tick: Tick) -> "EventRun":
         fillers = [source.filler(streams) for source in self.blueprint.sources]
