@@ -33,6 +33,7 @@ def adequacy_warnings(
     request, memory = experiment.request, experiment.relaxation.memory
     yield from unvisited_warnings(experiment.layout.network)
     if request.finite_horizon:
+        yield from _stranded_warnings(experiment, runs)
         return
     yield from growth_warnings(experiment.layout, runs)
     if not settled:
@@ -52,6 +53,24 @@ def adequacy_warnings(
             f"{LONGER}"
         )
     yield from _timetable_warnings(experiment, runs)
+
+
+def _stranded_warnings(
+    experiment: Experiment, runs: Sequence[Sequence[Observation]]
+) -> Iterator[str]:
+    layout, network = experiment.layout, experiment.layout.network
+    places = [
+        layout.place(at, group)
+        for group, customers in enumerate(network.classes)
+        if customers.is_open
+        for at in customers.service
+    ]
+    sums = (run[0][place]["sums"] for run in runs for place in places)
+    if (left := sum(s["offered"] - s["lost"] - s["stays"] for s in sums)) > 0:
+        yield (
+            f"In all the runs, {left:,.0f} customers were left waiting for a server that never "
+            "came. The waits and response times leave them out."
+        )
 
 
 def _batches_are_short(experiment: Experiment, runs: int, found: Estimates) -> bool:

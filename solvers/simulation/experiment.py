@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple, NotRequired, TypedDict
 
 from solvers.model.chain import BirthDeath, Chain
-from solvers.model.errors import InvalidRequest, NoMethod, Unstable
+from solvers.model.errors import NoMethod, Unstable
 from solvers.model.simulate_request import MOST_REPLICATIONS, SimulateRequest
 from solvers.simulation import course, engines, pointers, regeneration, stability, transient, warmup
 from solvers.simulation.layout import Layout
@@ -18,7 +18,7 @@ SECONDS_TO_OBSERVE_A_PLACE = 5e-5
 
 class Replication(TypedDict):
     observations: list[Observation]
-    """One, or one for each batch or group of cycles. None where only `times` can be answered."""
+    """One, or one for each batch or group of cycles. Empty where only `times` can be answered."""
     path: NotRequired[transient.Path]
 
 
@@ -38,6 +38,9 @@ class Experiment:
             )
         self.request, self.seed, self.layout = request, seed, Layout(request.model)
         self.traffic = Traffic(self.layout.network)
+        if self.traffic.ends and request.warmup == "auto":
+            # There is no long run to warm up to.
+            self.request = request = request.model_copy(update={"warmup": 0})
         self.no_long_run = self._why_no_long_run()
         """Why only the request's `times` are answered, if so."""
         if request.analysis == "regenerative":
@@ -73,6 +76,9 @@ class Experiment:
         request, engine = self.request, self.engine
         lists = 1.5e-8 * bool(request.percentiles) + 8e-10 * len(request.thresholds)
         lists += 2e-8 * bool(request.state_probabilities)
+        if request.percentiles or request.thresholds:
+            # Each stay is then logged, and sorted to its places.
+            lists += 2 * engine.seconds_per_visit
         per_customer = self.traffic.visits_per_customer * (engine.seconds_per_visit + lists)
         per_look = SECONDS_TO_OBSERVE_A_PLACE + 3e-4 * bool(request.percentiles)
         looks = (1 + len(self.course.lengths)) * per_look
@@ -134,14 +140,15 @@ class Experiment:
         request = self.request
         if request.finite_horizon:
             return None
+        if self.traffic.ends and request.analysis != "replications":
+            raise NoMethod(
+                "The arrivals come to an end, so there is no long run to cut into batches or "
+                "cycles. Use `replications`, or give the schedule a `period`.",
+                pointer="/analysis",
+            )
         try:
             stability.require_stable(self.layout)
-            if not self.traffic.rate and (request.warmup == "auto" or not request.duration):
-                raise InvalidRequest(
-                    'No one arrives in the long run. Give a `duration`, with "warmup": 0.',
-                    pointer="/warmup",
-                )
-        except (Unstable, InvalidRequest) as error:
+        except Unstable as error:
             if not request.times:
                 raise
             return error.detail

@@ -13,7 +13,7 @@ from solvers.model.validation import echo
 from solvers.simulation.layout import Layout
 from solvers.simulation.output import half_width
 from solvers.simulation.run import Observation
-from solvers.simulation.traffic import flows
+from solvers.simulation.traffic import flows, lasting_entries
 
 FINITE_HORIZON = 'To follow it over a finite horizon, set "warmup": 0.'
 
@@ -76,7 +76,7 @@ def _sure_work(network: ResolvedNetwork, customers: CustomerClass) -> Floats:
         list(map(stability.lasting_work, unbounded, [1.0] * len(stations), patience))
     )
     served = np.array([_least_joining(node) for node in stations]) * (lasting > 0) * route.visited
-    entries = customers.entry_rates * [node.capacity is None for node in stations]
+    entries = lasting_entries(customers) * [node.capacity is None for node in stations]
     reaching: Floats | None = entries
     if route.routing is not None:
         copies = np.array([node.multiplication for node in stations])

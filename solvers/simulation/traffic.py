@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from solvers.model.distributions.schedule import Schedule
 from solvers.model.fields import Floats
 from solvers.model.network import CustomerClass, ResolvedNetwork
 from solvers.model.timetable import Timetable
@@ -32,6 +33,15 @@ def flows(entries: Floats, routing: sparse.csr_array, passed_on: Floats) -> Floa
         found = splu((identity - DAMPING * onward).tocsc()).solve(entries)
     sound = np.isfinite(found).all() and found.min() >= -1e-9 * np.abs(found).max()
     return np.maximum(found, 0) if sound else None
+
+
+def lasting_entries(customers: CustomerClass) -> Floats:
+    """Customers from outside in one time unit of the long run, by station index."""
+    entries = customers.entry_rates.copy()
+    for at, arrivals in customers.arrivals.items():
+        if isinstance(arrivals, Schedule) and arrivals.ends:
+            entries[at] = 0
+    return entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +69,18 @@ class Traffic:
         found = self.rate * time
         for customers in self.network.classes:
             for arrivals in customers.arrivals.values():
-                if isinstance(arrivals, Timetable):
-                    early = min(time, arrivals.period or arrivals.starts[-1])
-                    found += early * max(arrivals.model_dump()["rates"])
+                if isinstance(arrivals, Schedule):
+                    uneven = time % arrivals.period if arrivals.period else arrivals.starts[-1]
+                    found += min(uneven, time) * (max(arrivals.rates) - arrivals.rate)
                 else:
                     # Bursts bring up to so many more than the rate does (Lorden's inequality).
                     found += arrivals.scv
         return found
+
+    @property
+    def ends(self) -> bool:
+        """Whether a time comes after which no one arrives."""
+        return not any(c.population or lasting_entries(c).any() for c in self.network.classes)
 
     @property
     def visits_per_customer(self) -> float:
@@ -102,9 +117,7 @@ class Traffic:
         assert route.routing is not None
         entries, passed_on = np.zeros(len(route.visited)), route.visited.astype(float)
         if customers.is_open:
-            entries[list(customers.arrivals)] = 1 / len(customers.arrivals)
-            if customers.arrival_rate:
-                entries = customers.entry_rates / customers.arrival_rate
+            entries = customers.entry_rates / customers.arrival_rate
             copies = np.array([node.multiplication for node in self.network.stations])
             found = flows(entries, route.routing, passed_on * copies)
             if found is not None:

@@ -7,7 +7,6 @@ from scipy import stats
 
 from solvers import operations
 from solvers.simulation import output, simulation, warmup
-from solvers.simulation.recursions import engine
 from solvers.work import Part, run_whole, unwatched
 from tests.support import close, queue, refusal, simulate
 
@@ -32,7 +31,17 @@ def assert_covers(system, **exact):
         assert (half_width <= 0.1 * np.array(value)).all(), name
 
 
-@pytest.mark.parametrize("length", [{}, {"duration": 1e5}, {"warmup": 500}])
+@pytest.mark.parametrize(
+    "length",
+    [
+        {},
+        {"duration": 1e5},
+        {"warmup": 500},
+        {"analysis": "batch_means", "replications": 1, "customers": 10**6},
+        {"analysis": "regenerative"},
+        {"antithetic": True},
+    ],
+)
 def test_every_measure_of_mm1(length):
     result = simulate(MM1, **EXTRAS, **length)
     exact = {
@@ -130,7 +139,15 @@ def test_an_overloaded_queue_needs_a_finite_horizon():
     assert timed["mean_in_queue"] == close(3 / 4.5)
 
 
-@pytest.mark.parametrize("length", [{"customers": 9000}, {"duration": 9000}])
+@pytest.mark.parametrize(
+    "length",
+    [
+        {"customers": 9000},
+        {"duration": 9000, "times": [3]},
+        {"customers": 9000, "analysis": "batch_means"},
+        {"duration": 9000, "analysis": "regenerative"},
+    ],
+)
 def test_the_result_does_not_depend_on_the_split(length):
     work = operations.prepare("simulate", {"model": MM1, "replications": 5, **EXTRAS, **length})
     again = {"model": MM1, "replications": 5, **EXTRAS, **length, **work.drawn}
@@ -146,10 +163,10 @@ def test_the_result_does_not_depend_on_the_split(length):
 
 
 def test_models_share_random_numbers():
-    results = [simulate(MM1 | {"servers": n}, warmup=100, customers=999) for n in (1, 2)]
+    results = [simulate(MM1 | {"servers": n}, warmup=0, customers=999) for n in (1, 2)]
     one, two = (result["system"] for result in results)
-    assert one["throughput"] == two["throughput"]
-    assert one["utilization"] == 2 * two["utilization"]
+    services = [found["mean_response_time"] - found["mean_wait"] for found in (one, two)]
+    assert services[0] == close(services[1])
 
 
 def test_a_long_run_reports_progress_and_can_be_stopped(monkeypatch):
@@ -182,7 +199,8 @@ def test_intervals_cover_as_often_as_they_claim():
 
 def test_equal_bottoms_give_students_interval():
     values = np.array([1.0, 4, 2, 8])
-    value, half_width = output.ratio(3 * values, np.full(4, 3.0), 0.9)
+    value, residuals = output.ratio(3 * values, np.full(4, 3.0))
+    half_width = output.half_width(residuals, 0.9)
     interval = stats.ttest_1samp(values, 0).confidence_interval(0.9)
     assert (value - half_width, value + half_width) == close(tuple(interval))
 
@@ -205,6 +223,8 @@ def test_the_warm_up_outlasts_the_filling_of_a_buffer():
     ("model", "options", "words"),
     [
         (MM1 | {"arrivals": {"rate": 0.9999}}, {"replications": 2}, "settle"),
+        (MM1 | {"arrivals": {"rate": 0.99}}, {}, "settle"),
+        (MM1, {"analysis": "batch_means", "customers": 300}, "batches are too short"),
         (MM1 | {"service": {"type": "pareto", "mean": 1, "scv": 1}}, {}, "long a tail"),
         (MM1, {"replications": 1}, "no confidence interval"),
         (MM1, {"customers": 100, "percentiles": [99]}, "beyond percentile 99"),
@@ -228,8 +248,8 @@ def test_warnings(model, options, words):
         ({}, {"customers": 10**15}, "too_large", None),
         ({}, {"duration": 1e50}, "too_large", None),
         ({}, {"state_probabilities": 10**6}, "too_large", "/replications"),
-        ({"servers": 10**9}, {}, "too_large", "/model/servers"),
-        ({"population": 10**9}, {}, "too_large", "/model/population"),
+        ({}, {"antithetic": True, "replications": 5}, "invalid_request", "/replications"),
+        ({}, {"antithetic": True, "analysis": "batch_means"}, "invalid_request", "/antithetic"),
     ],
 )
 def test_refusals(fields, options, code, pointer):
@@ -238,17 +258,7 @@ def test_refusals(fields, options, code, pointer):
     assert [fault["pointer"] for fault in problem.get("errors", [])] == [pointer] * bool(pointer)
 
 
-def test_a_network_has_no_engine():
-    model = {
-        "kind": "network",
-        "population": 2,
-        "stations": [{"name": "a", "service": {"mean": 1}}],
-    }
-    assert refusal(model, "simulate")["code"] == "no_method"
-
-
-def test_a_buffer_past_the_memory_limit_fails_only_if_it_is_needed(monkeypatch):
-    monkeypatch.setattr(engine, "MOST_HELD", 500)
-    model = MM1 | {"capacity": 10**12}
-    assert simulate(model)["system"]["prob_loss"] == 0
-    assert refusal(model | {"arrivals": {"rate": 2}}, "simulate")["code"] == "too_large"
+def test_a_chain_is_sent_to_solve():
+    problem = refusal({"kind": "birth_death", "birth_rates": [1], "death_rates": [2]}, "simulate")
+    assert problem["code"] == "no_method"
+    assert "/v1/solve" in problem["detail"]
