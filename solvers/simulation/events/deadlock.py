@@ -82,7 +82,7 @@ def _needs(sim: Sim, station: int, here: Records) -> set[int]:
     if impatient.any() or _has_idle_server(sim, station):
         return {OUT}
     stages = tokens["stage"][here]
-    if not (sim.stations["preemptive"][station] and (stages == Stage.SERVING).any()):
+    if not (sim.stations["preemptive"][station] and _may_preempt(sim, station, here)):
         here = here[(stages != Stage.WAITING) & (tokens["desk"][here] != NONE)]
     needs: set[int] = set()
     for index, parent in zip(here.tolist(), tokens["parent"][here].tolist(), strict=True):
@@ -98,6 +98,18 @@ def _needs(sim: Sim, station: int, here: Records) -> set[int]:
     return needs
 
 
+def _may_preempt(sim: Sim, station: int, here: Records) -> bool:
+    """Whether someone who waits may yet displace someone in service."""
+    stages, order = sim.tokens["stage"][here], sim.stations["order"][station]
+    serving, waiting = stages == Stage.SERVING, stages == Stage.WAITING
+    if order == Order.SHORTEST_REMAINING:
+        return bool(serving.any())
+    ranks = sim.groups["priority"][sim.tokens["group"][here]]
+    if order == Order.LCFS_PREEMPTIVE:
+        ranks = -sim.tokens["ticket"][here].astype(float)
+    return bool(ranks[waiting].min(initial=np.inf) < ranks[serving].max(initial=-np.inf))
+
+
 def _has_idle_server(sim: Sim, station: int) -> bool:
     """Whether someone who waits may yet start, with no one leaving first."""
     record, desks = sim.stations[station], _desks(sim, station)
@@ -107,8 +119,11 @@ def _has_idle_server(sim: Sim, station: int) -> bool:
     )
     most = 1 if record["dispatch"] else record["servers"]
     taken = desks["blocked" if record["order"] == Order.PROCESSOR_SHARING else "busy"]
-    if changes.any() and not record["forks"]:
-        return bool(desks["waiting"].any() and (taken < most).any())
+    if changes.any() and record["dispatch"]:
+        counts = sim.table[record["shifts"] :][: 2 * record["shift_count"] : 2]
+        first_to_move = 0 if record["jockeying"] else max(int(counts.min()), 1)
+        if desks["waiting"][first_to_move:].any() and (taken < most).any():
+            return True
     staff = most if changes.any() else desks["on_duty"] + desks["overtime"]
     return bool(((desks["waiting"] > 0) & (taken < staff)).any())
 

@@ -4,6 +4,8 @@ A sharing desk keeps one clock, `progress`, of the work that each customer has b
 customer who will finish first has a timer.
 """
 
+import math
+
 from solvers.simulation.events import lines
 from solvers.simulation.events.calendar import cancel, schedule
 from solvers.simulation.events.inlining import inline, outline
@@ -84,6 +86,8 @@ def share_out(sim: Sim, desk: Record) -> None:
     desk.pace = _joint_speed(sim, desk, working) / sharing
     left = max(sim.tokens[desk.sharers].key - desk.progress, 0.0)
     due = sim.control[0].now + (left / desk.pace if left else 0.0)
+    if desk.blocked and not working:
+        due = math.inf
     schedule(sim, desk.sharers, Event.COMPLETION.value, due)
 
 

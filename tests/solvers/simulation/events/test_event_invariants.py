@@ -80,6 +80,6 @@ def check(seed):
         check_deadlock_lasts(run, deadlock.problem()["detail"])
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(150), 2026])
 def test_a_random_model_keeps_its_books(seed):
     check(seed)

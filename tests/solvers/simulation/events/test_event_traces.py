@@ -133,3 +133,15 @@ def test_a_fresh_draw_is_no_deadlock():
     for _ in range(200):
         run.advance_time(1)
     assert run.observe()["/system"]["sums"]["completed"] > 5
+
+
+def test_a_server_whose_line_is_empty_does_not_hide_a_deadlock():
+    plan = {"starts": [0, 50], "counts": [1, 2], "period": 100}
+    first = {"servers": plan, "dispatch": "round_robin", "capacity": 2, "routing": {"b": 1}}
+    model = network(
+        first | {"arrivals": fixed(1), "service": fixed(1)},
+        {"service": fixed(5), "capacity": 1, "routing": {"a": 0.999}},
+        blocking="after_service",
+    )
+    with pytest.raises(Deadlock):
+        start(model).advance_time(500)
