@@ -1,117 +1,162 @@
-"""Picks the recursion for a queue, and feeds it blocks of variates."""
+"""The recursions as output analysis sees them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
+from functools import partial
+from typing import Protocol
 
-import numpy as np
-
-from solvers.model.errors import TooLarge
+from solvers.kernels import warm_up
+from solvers.model.errors import Fault, NoMethod, TooLarge
 from solvers.model.features import Feature
-from solvers.model.fields import Floats
+from solvers.model.network import Network
 from solvers.model.queue import Queue
-from solvers.simulation.customers import LOST, Customers
-from solvers.simulation.recursions.finite import FiniteStation
-from solvers.simulation.recursions.kiefer_wolfowitz import SeveralServers
-from solvers.simulation.recursions.lindley import SingleServer
+from solvers.simulation.layout import Layout
+from solvers.simulation.recursions.ledger import Ledger
+from solvers.simulation.recursions.network_plans import plan_network, refuse
+from solvers.simulation.recursions.queue_plan import QueuePlan
+from solvers.simulation.recursions.run import Place, RecursionRun
+from solvers.simulation.recursions.steps import Filler, Stepper
+from solvers.simulation.run import Tick, Wanted
 from solvers.simulation.sampling.samplers import sampler
 from solvers.simulation.sampling.streams import BLOCK, Streams
 
-# The most servers, waiting places or sources whose times are held in memory.
-MOST_HELD = 5_000_000
 # A block must end soon enough for a job to be cancelled.
 LONGEST_BLOCK_SECONDS = 1.0
 # Sums of decimals miss each other by rounding. Discrete times tie within this share of a mean.
 TIE = 1e-9
 
+_COVERED = {
+    Feature.SEVERAL_SERVERS,
+    Feature.INFINITE_SERVERS,
+    Feature.FINITE_BUFFER,
+    Feature.NO_WAITING_ROOM,
+    Feature.FINITE_SOURCE,
+    Feature.GENERAL_ARRIVALS,
+    Feature.CORRELATED_ARRIVALS,
+    Feature.GENERAL_SERVICE,
+}
+_COVERED_IN_NETWORKS = _COVERED | {
+    Feature.OPEN,
+    Feature.CLOSED,
+    Feature.INSENSITIVE_SERVICE,
+    Feature.INITIAL_CUSTOMERS,
+    Feature.ROUTE_SEQUENCE,
+    Feature.AFTER_SERVICE,
+    Feature.BEFORE_SERVICE,
+}
+
+
+class Plan(Protocol):
+    """A recursion, fitted to a model."""
+
+    @property
+    def stations(self) -> Sequence[int]:
+        """In the order of its ledgers, and of its sources of service times."""
+
+    @property
+    def entries(self) -> Sequence[int]:
+        """The stations whose sources of arrivals come after those."""
+
+    @property
+    def in_order(self) -> bool:
+        """Whether it hands over the stays from end to end in the order of arrival."""
+
+    @property
+    def seconds_to_start(self) -> float: ...
+
+    @property
+    def seconds_per_visit(self) -> float: ...
+
+    def start(
+        self, fillers: Sequence[Filler], ledgers: Sequence[Ledger], tie: float
+    ) -> Stepper: ...
+
 
 class Recursion:
-    """A queue, ready to be run any number of times."""
+    """It raises `NoMethod` for a model that no recursion fits."""
 
     name = "recursion"
-    covers = frozenset(
-        {
-            Feature.SEVERAL_SERVERS,
-            Feature.INFINITE_SERVERS,
-            Feature.FINITE_BUFFER,
-            Feature.NO_WAITING_ROOM,
-            Feature.FINITE_SOURCE,
-            Feature.GENERAL_ARRIVALS,
-            Feature.GENERAL_SERVICE,
-        }
-    )
 
-    def __init__(self, queue: Queue) -> None:
-        self.queue = queue
-        self._arrivals, self._service = sampler(queue.arrivals), sampler(queue.service)
-        discrete = self._arrivals.discrete and self._service.discrete
-        self._tie = TIE * min(queue.arrivals.mean, queue.service.mean) if discrete else 0.0
-        self._population = queue.population or 0
-        servers = min(queue.server_count, queue.population or math.inf)
-        self._servers = 0 if servers == math.inf else int(servers)
-        self._places = None
-        if queue.capacity is not None and queue.capacity < (queue.population or math.inf):
-            self._places = queue.capacity - self._servers
-        self._require_within_limits()
-
-    @property
-    def seconds_per_customer(self) -> float:
-        sizes = self._servers, self._population
-        heaps = sum(min(5e-10 * size, 6e-9 * math.log2(size or 1)) for size in sizes)
-        finite = 1e-8 * (self._places is not None or self._population > 0)
-        return self._arrivals.seconds + self._service.seconds + 2e-9 + heaps + finite
-
-    @property
-    def seconds_to_start(self) -> float:
-        held = self._servers + min(self._places or 0, MOST_HELD)
-        return 2e-4 + 3e-9 * held + (2e-8 + self._arrivals.seconds) * self._population
-
-    def run(self, streams: Streams) -> Iterator[Customers]:
-        """Blocks of customers without end, from an empty start. Each overwrites the one before."""
-        arrivals, service = streams.named("arrivals"), streams.named("service")
-        serve = self._station(streams)
-        block = Customers(np.empty(BLOCK), np.zeros(BLOCK), np.empty(BLOCK))
-        cut_short = (self._places or 0) > MOST_HELD
-        while True:
-            self._arrivals.fill(arrivals, block.gaps)
-            self._service.fill(service, block.services)
-            serve(block)
-            if cut_short and LOST in block.waits:
-                raise TooLarge(
-                    f"More than {MOST_HELD:,} customers came to wait at once, which is the most "
-                    "that a simulated buffer can hold. Lower the capacity or the load.",
-                    pointer="/model/capacity",
-                )
-            yield block
-
-    def _station(self, streams: Streams) -> Callable[[Customers], None]:
-        if self._population or self._places is not None:
-            places = self._places and min(self._places, MOST_HELD)
-            return FiniteStation(self._servers, places, self._returns(streams), self._tie).serve
-        if self.queue.servers == "infinite":
-            return lambda customers: customers.waits.fill(0)
-        if self._servers == 1:
-            return SingleServer(self._tie).serve
-        return SeveralServers(self._servers, self._tie).serve
-
-    def _returns(self, streams: Streams) -> Floats:
-        """When each customer of a finite source first arrives."""
-        blocks = np.empty((math.ceil(self._population / BLOCK), BLOCK))
-        stream = streams.named("first arrivals")
-        for block in blocks:
-            self._arrivals.fill(stream, block)
-        return blocks.ravel()[: self._population]
-
-    def _require_within_limits(self) -> None:
-        for field, count in ("population", self._population), ("servers", self._servers):
-            if count > MOST_HELD:
-                raise TooLarge(
-                    f"A simulation takes `{field}` up to {MOST_HELD:,}. Lower it, or solve it.",
-                    pointer=f"/model/{field}",
-                )
-        for field, source in ("arrivals", self._arrivals), ("service", self._service):
-            if not 0 < source.seconds * BLOCK <= LONGEST_BLOCK_SECONDS:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._plan = layout, _plan(layout)
+        customers = layout.network.classes[0]
+        times = [("service", at, customers.service[at]) for at in self._plan.stations]
+        for at in self._plan.entries:
+            times.append(("arrivals", at, customers.time_away or customers.arrivals[at]))
+        self._sources = []
+        for field, at, time in times:
+            drawn = sampler(time)
+            if not 0 < drawn.seconds * BLOCK <= LONGEST_BLOCK_SECONDS:
                 raise TooLarge(
                     "This time passes through too many phases to be sampled. Give one with fewer "
                     "changes of phase, or use /v1/solve.",
-                    pointer=f"/model/{field}",
+                    pointer=f"{layout.network.stations[at].pointer}/{field}",
                 )
+            thinks = field == "arrivals" and customers.time_away
+            name = layout.source("think time", None, 0) if thinks else layout.source(field, at, 0)
+            self._sources.append((name, drawn))
+        self._scale = min(time.mean for _, _, time in times)
+        self._tie = TIE * self._scale * any(drawn.discrete for _, drawn in self._sources)
+        self._sampling = sum(drawn.seconds for _, drawn in self._sources)
+
+    @property
+    def seconds_to_start(self) -> float:
+        return 2e-4 * len(self._sources) + BLOCK * self._sampling + self._plan.seconds_to_start
+
+    @property
+    def seconds_per_visit(self) -> float:
+        return self._plan.seconds_per_visit + self._sampling / len(self._plan.stations)
+
+    def start(self, streams: Streams, wanted: Wanted, tick: Tick) -> RecursionRun:
+        fillers = [partial(drawn.fill, streams.named(name)) for name, drawn in self._sources]
+        places = self._places(wanted)
+        stepper = self._plan.start(fillers, [place.ledger for place in places], self._tie)
+        return RecursionRun(stepper, places, self._tie, tick)
+
+    def _places(self, wanted: Wanted) -> list[Place]:
+        layout, order = self._layout, list(self._plan.stations)
+        nodes = layout.network.stations
+        blocks = any(node.blocking for node in nodes)
+        places = []
+        # Only a line blocks, and there each station leads to the next.
+        for at, onward in zip(order, [*order[1:], order[0]], strict=True):
+            held_first = nodes[onward].blocking == "before_service"
+            ledger, servers = Ledger(wanted, self._scale, held_first=held_first), nodes[at].servers
+            places.append(Place(layout.place(at), servers, blocks and servers < math.inf, ledger))
+        if not layout.is_queue:
+            ledger = Ledger(wanted, self._scale, held_first=True, in_order=self._plan.in_order)
+            places.append(Place(layout.place(), math.inf, False, ledger))
+        return places
+
+
+def _plan(layout: Layout) -> Plan:
+    model = layout.model
+    covered = _COVERED if layout.is_queue else _COVERED_IN_NETWORKS
+    if missing := {name: at for name, at in model.features().items() if name not in covered}:
+        raise NoMethod(
+            f"The `recursion` engine cannot honour {' or '.join(missing)}. Use `events` or `auto`.",
+            faults=[
+                Fault(pointer=at, detail=f"This gives the model {feature}.")
+                for feature, at in missing.items()
+            ],
+        )
+    if layout.network.classes[0].name is not None:
+        refuse("classes", "/model/classes")
+    return QueuePlan(model) if isinstance(model, Queue) else plan_network(layout.network)
+
+
+@warm_up
+def _examples() -> None:
+    time = {"mean": 1}
+    served = {"name": "a", "service": time}
+    entered = served | {"arrivals": time}
+    networks = (
+        {"stations": [entered]},
+        {"stations": [served, served | {"name": "b"}], "population": 1},
+        {"stations": [entered | {"initial_customers": 1}]},
+    )
+    queue = Queue.model_validate({"arrivals": time, "service": time})
+    for model in queue, *(Network.model_validate({"kind": "network", **n}) for n in networks):
+        run = Recursion(Layout(model)).start(Streams(0, 0), Wanted(states=1), lambda _: None)
+        run.advance_customers(BLOCK)
+        run.observe()

@@ -27,7 +27,10 @@ class Delays:
         admitted = waits != LOST
         if not admitted.all():
             waits, services = waits[admitted], services[admitted]
-        times: dict[str, Floats] = {"wait": waits, "response_time": waits + services}
+        self.add_times(waits, waits + services)
+
+    def add_times(self, waits: Floats, responses: Floats) -> None:
+        times = {"wait": waits, "response_time": responses}
         for name, histogram in self._histograms.items():
             histogram.add(times[name])
         for name, counts in self._longer.items():

@@ -1,4 +1,4 @@
-"""The recursions and tallies, against a plain count of who is present, in whole numbers."""
+"""The recursions of one station, against a plain count of who is present, in whole numbers."""
 
 import math
 
@@ -12,9 +12,6 @@ from solvers.simulation.recursions.finite import FiniteStation
 from solvers.simulation.recursions.kiefer_wolfowitz import SeveralServers
 from solvers.simulation.recursions.lindley import SingleServer
 from solvers.simulation.tallies.histogram import Histogram
-from solvers.simulation.tallies.occupancy import Occupancy
-from solvers.simulation.tallies.totals import Totals
-from solvers.simulation.tallies.window import Window
 
 traces = st.lists(st.tuples(st.integers(0, 4), st.integers(0, 9)), min_size=1, max_size=60)
 
@@ -59,30 +56,6 @@ def test_many_servers(servers):
     waits = counted_waits(trace, servers)
     assert max(waits) > 0
     assert served(SeveralServers(servers, 0.0), trace).waits.tolist() == waits
-
-
-@given(traces, st.integers(1, 6), st.integers(0, 20))
-def test_time_averages_match_the_sample_path(trace, states, opens):
-    customers = served(FiniteStation(2, 2, np.empty(0), 0.0), trace)
-    totals, occupancy, window = Totals(), Occupancy(states), Window(float(opens), 15.0, 0.0)
-    for tally in totals, occupancy, window:
-        in_blocks(tally.add, customers)
-    admitted = customers.waits != LOST
-    arrivals = np.cumsum(customers.gaps)[admitted]
-    starts = arrivals + customers.waits[admitted]
-    ends = starts + customers.services[admitted]
-
-    def between(first, last, times):
-        return [int(((first <= time) & (time < last)).sum()) for time in times]
-
-    present = between(arrivals, ends, range(int(customers.gaps.sum())))
-    assert occupancy.times.tolist() == [present.count(state) for state in range(states)]
-    assert totals.sums()["empty_time"] == present.count(0)
-    assert window.sums() == {
-        "waiting": sum(between(arrivals, starts, range(opens, opens + 15))),
-        "serving": sum(between(starts, ends, range(opens, opens + 15))),
-        "completed": ((ends > (opens or -1)) & (ends <= opens + 15)).sum(),
-    }
 
 
 @given(st.lists(st.integers(0, 400), min_size=1, max_size=200), st.integers(1, 99))

@@ -17,7 +17,7 @@ class Clock:
         """Setting it back touches every time, so that waits until the arrivals have paid for it."""
         self.now = now
         self._arrivals += arrivals
-        if 16 * self._arrivals >= self._size:
+        if 16 * self._arrivals >= self._size and now < np.inf:
             for times in self._times:
                 times -= now
             self.now, self._arrivals = 0.0, 0
