@@ -116,7 +116,7 @@ class Recursion:
     def _places(self, wanted: Wanted) -> list[Place]:
         layout, order = self._layout, list(self._plan.stations)
         nodes = layout.network.stations
-        blocks = any(node.blocking for node in nodes)
+        blocks = not layout.is_queue and any(node.blocking for node in nodes)
         places = []
         # Only a line blocks, and there each station leads to the next.
         for at, onward in zip(order, [*order[1:], order[0]], strict=True):

@@ -108,7 +108,7 @@ class RecursionRun:
             self._elapsed += now - self._now
             self._now = now
             # A stay's parts add up to its departure only to the last digits of the clock.
-            self._slack = (slack if step.stopped else self._tie) + 1e-15 * abs(now)
+            self._slack = (slack if step.stopped else self._tie) + 1e-14 * self._elapsed
             everyone_left = step.stopped and not timed
             for ledger in self._ledgers:
                 self._revealed += ledger.reveal(math.inf if everyone_left else now + self._slack)

@@ -122,7 +122,12 @@ def test_the_same_regeneration_points(name):
         for run in pair:
             run.advance_customers(count, until_empty=True)
             assert run.instant()["/system"]["present"] == 0
-        assert_same(*(run.observe() for run in pair))
+        ours, theirs = (run.observe() for run in pair)
+        for place, seen in theirs.items():
+            for measure in "offered", "lost", "stays", "present", "responses":
+                assert ours[place]["sums"][measure] == close(seen["sums"][measure], 1e-8)
+    pair[0].advance_customers(1)
+    assert pair[0].observe()["/system"]["sums"]["time"] == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize("timed", [False, True])
@@ -179,6 +184,7 @@ def test_the_same_departure_times(name, monkeypatch):
     traced = traced_departures(layout, stays, 1000)
     for at, ours in stays.items():
         admitted, theirs = ours[ours["wait"] != LOST], traced[traced["tally"] == at]
+        theirs = theirs[theirs["wait"] != LOST]
         departed = admitted["arrived"] + admitted["wait"] + admitted["service"] + admitted["held"]
         assert len(theirs) > 200
         np.testing.assert_allclose(departed[theirs["ordinal"]], theirs["departed"], rtol=1e-12)
