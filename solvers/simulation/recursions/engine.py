@@ -10,7 +10,7 @@ from solvers.model.errors import Fault, NoMethod, TooLarge
 from solvers.model.features import Feature
 from solvers.model.network import Network
 from solvers.model.queue import Queue
-from solvers.simulation.layout import Layout
+from solvers.simulation.layout import Layout, Simulable
 from solvers.simulation.recursions.ledger import Ledger
 from solvers.simulation.recursions.network_plans import plan_network, refuse
 from solvers.simulation.recursions.queue_plan import QueuePlan
@@ -156,7 +156,8 @@ def _examples() -> None:
         {"stations": [entered | {"initial_customers": 1}]},
     )
     queue = Queue.model_validate({"arrivals": time, "service": time})
-    for model in queue, *(Network.model_validate({"kind": "network", **n}) for n in networks):
+    models: list[Simulable] = [Network.model_validate({"kind": "network", **n}) for n in networks]
+    for model in [*models, queue]:
         run = Recursion(Layout(model)).start(Streams(0, 0), Wanted(states=1), lambda _: None)
         run.advance_customers(BLOCK)
         run.observe()

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.kernels import kernel, warm_up
-from solvers.simulation.recursions.clock import Clock
 from solvers.simulation.customers import LOST, Customers, pause
+from solvers.simulation.recursions.clock import Clock
 from solvers.simulation.recursions.heap import replace_earliest
 
 

@@ -86,9 +86,11 @@ class Ledger:
         if self._occupancy:
             self._occupancy.set_back(time)
 
-    def over_time(self) -> tuple[dict[str, float], dict[str, list[float]]]:
+    def over_time(self, time: float) -> tuple[dict[str, float], dict[str, list[float]]]:
         """The sums and lists over time, which start again."""
-        sums = self._take(stays.OVER_TIME)
+        sums = self._take(stays.OVER_TIME) | {"time": time}
+        # A recursion goes a little past the end of a stretch, to allow for rounding.
+        np.minimum(self.state_times, time, out=self.state_times)
         sums["present"] = sums["waiting"] + sums["serving"] + sums["held"]
         sums["completed"] = float(self._book["stays"])
         if not self._in_order:

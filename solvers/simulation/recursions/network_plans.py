@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NoReturn
 
 import numpy as np
@@ -35,7 +36,7 @@ class OpenLinePlan:
         nodes = [network.stations[at] for at in line]
         stages = [
             (node.servers, after.capacity or 0, after.blocking == "before_service")
-            for node, after in zip(nodes, nodes[1:], strict=False)
+            for node, after in pairwise(nodes)
         ]
         self._stages = np.array([*stages, (nodes[-1].servers, 0, 0)], open_line.STAGE)
         self._capacity = nodes[0].capacity or 0

@@ -34,7 +34,8 @@ class QueuePlan:
         for field, count in ("population", self._population), ("servers", self._servers):
             if count > steps.MOST_HELD:
                 raise TooLarge(
-                    f"A simulation takes `{field}` up to {steps.MOST_HELD:,}. Lower it, or solve it.",
+                    f"A simulation takes `{field}` up to {steps.MOST_HELD:,}. "
+                    "Lower it, or solve it.",
                     pointer=f"/model/{field}",
                 )
 

@@ -1,7 +1,7 @@
 """A network whose routes are fixed in advance, without blocking.
 
-A station's k-th arrival is the k-th earliest of the departures bound for it, so the stations' sorted
-departures are merged. A departure is known on arrival, from the c-th latest before it.
+A station's k-th arrival is the k-th earliest of the departures bound for it, so the stations'
+sorted departures are merged. A departure is known on arrival, from the c-th latest before it.
 """
 
 import math
@@ -19,7 +19,7 @@ from solvers.simulation.recursions.steps import Draws, Step
 from solvers.simulation.sampling.streams import BLOCK
 
 OUT = -1
-# Each station's customers lie in a ring of `mask + 1` passages from `ring`, between `head` and `tail`.
+# Each station's customers lie in a ring of `mask + 1` passages at `ring`, from `head` to `tail`.
 _FIELDS = "servers capacity unplaced route length closes turn ring mask head tail written"
 STATION = np.dtype([(name, np.int64) for name in _FIELDS.split()])
 _PASSAGE = np.dtype([(name, float) for name in ("time", "wait", "rest")])
@@ -129,10 +129,7 @@ def _merge(
         else:
             source = _earliest(due, size, state.tie)
             time = min(due[source], until)
-            if time < math.inf and time > state.now:
-                if state.present < len(state_times):
-                    state_times[state.present] += time - state.now
-                state.now = time
+            _move_clock(state, time, state_times)
             over = due[source] > until or time == math.inf
             if over or (until_empty and not state.present):
                 return count, True
@@ -171,6 +168,14 @@ def _merge(
         if station.tail - station.head > station.mask:
             break
     return count, False
+
+
+@kernel_with(inline="always")
+def _move_clock(state: Any, time: float, state_times: NDArray[np.float64]) -> None:
+    if state.now < time < math.inf:
+        if state.present < len(state_times):
+            state_times[state.present] += time - state.now
+        state.now = time
 
 
 @kernel_with(inline="always")

@@ -82,8 +82,7 @@ class RecursionRun:
         return found
 
     def _over_time(self, place: Place) -> Seen:
-        sums, lists = place.ledger.over_time()
-        sums["time"] = self._unobserved
+        sums, lists = place.ledger.over_time(self._unobserved)
         if place.servers < math.inf:
             sums["staffed"] = place.servers * self._unobserved
         else:

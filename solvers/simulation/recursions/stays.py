@@ -36,7 +36,7 @@ def enter(
 ) -> tuple[int, int]:
     """Take the stays that begin by `until`: sum those that end by then, and keep the others.
 
-    Gives how many began, and how many ended. `ended` gets their waits and responses, if it has room.
+    Gives how many began and ended. Unless it is empty, `ended` gets their waits and responses.
     """
     book = books[0]
     busy_until, kept, held_first = book.busy_until, book.present, book.held_first != 0

@@ -184,7 +184,7 @@ def test_the_same_departure_times(name, monkeypatch):
     traced = traced_departures(layout, stays, 1000)
     for at, ours in stays.items():
         admitted, theirs = ours[ours["wait"] != LOST], traced[traced["tally"] == at]
-        theirs = theirs[theirs["wait"] != LOST]
+        theirs = theirs[theirs["ordinal"] >= 0]
         departed = admitted["arrived"] + admitted["wait"] + admitted["service"] + admitted["held"]
         assert len(theirs) > 200
         np.testing.assert_allclose(departed[theirs["ordinal"]], theirs["departed"], rtol=1e-12)
