@@ -10,9 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels import kernel
 from solvers.simulation.recursions.ledger import Ledger
-from solvers.simulation.recursions.stays import STAY, Records, buffers, write
+from solvers.simulation.recursions.stays import STAY, Records, buffers, hot, write
 from solvers.simulation.recursions.steps import Draws, Step
 from solvers.simulation.sampling.streams import BLOCK
 
@@ -79,7 +78,7 @@ class ClosedLine:
         self._ends = np.concatenate([self._ends, ends])
 
 
-@kernel
+@hot
 def _serve(
     stages: Records,
     passages: Records,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels import kernel, warm_up
+from solvers.kernels import kernel_with, warm_up
 from solvers.simulation.customers import Customers, pause
 
 
@@ -16,7 +16,7 @@ class SingleServer:
         self._work = _serve(*customers, self._work, self._tie)
 
 
-@kernel
+@kernel_with(fastmath={"nnan", "nsz"})
 def _serve(
     gaps: NDArray[np.float64],
     waits: NDArray[np.float64],

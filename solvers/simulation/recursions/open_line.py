@@ -13,10 +13,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels import kernel_with
 from solvers.simulation.customers import LOST
 from solvers.simulation.recursions.ledger import Ledger
-from solvers.simulation.recursions.stays import Records, buffers, write
+from solvers.simulation.recursions.stays import Records, buffers, hot, write
 from solvers.simulation.recursions.steps import Draws, Step
 from solvers.simulation.sampling.streams import BLOCK
 
@@ -69,7 +68,7 @@ class OpenLine:
         return True
 
 
-@kernel_with(_nrt=False)
+@hot
 def _serve(
     stages: Records,
     states: Records,

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from solvers.kernels import kernel_with
 from solvers.simulation.customers import LOST
 from solvers.simulation.recursions.ledger import Ledger
-from solvers.simulation.recursions.stays import Records, buffers, write
+from solvers.simulation.recursions.stays import Records, buffers, hot, write
 from solvers.simulation.recursions.steps import Draws, Step
 from solvers.simulation.sampling.streams import BLOCK
 
@@ -99,7 +99,7 @@ class Routed:
         stations["head"], stations["tail"] = 0, counts
 
 
-@kernel_with(_nrt=False)
+@hot
 def _merge(
     stations: Records,
     routes: NDArray[np.int64],

@@ -33,6 +33,8 @@ class RecursionRun:
         self._now = self._elapsed = self._unobserved = 0.0
         self._slack = tie
         self._revealed = 0
+        # Discrete times must stay near enough to tie, so their clock is set back more often.
+        self._between_tidying = len(places) * BLOCK * (0.5 if tie else 8)
         self._timed = False
 
     def advance_customers(self, count: int, *, until_empty: bool = False) -> bool:
@@ -125,8 +127,9 @@ class RecursionRun:
 
     def _tidy(self) -> float:
         """Forget who has left, and set the clock back to 0, once the stays have paid for that."""
-        kept = sum(ledger.size for ledger in self._ledgers)
-        if 16 * self._revealed < max(kept + self._stepper.size, BLOCK):
+        if self._revealed < self._between_tidying:
+            return 0.0
+        if 16 * self._revealed < self._stepper.size + sum(ledger.size for ledger in self._ledgers):
             return 0.0
         self._credit()
         if sum(ledger.size for ledger in self._ledgers) > steps.MOST_HELD:

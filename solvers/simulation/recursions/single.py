@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels import kernel
 from solvers.simulation.customers import LOST, Customers
 from solvers.simulation.recursions.ledger import Ledger
-from solvers.simulation.recursions.stays import STAY, Records, write
+from solvers.simulation.recursions.stays import STAY, Records, hot, write
 from solvers.simulation.recursions.steps import Step
 from solvers.simulation.sampling.streams import BLOCK
 
@@ -46,7 +45,7 @@ class SingleStation:
         return True
 
 
-@kernel
+@hot
 def _arrive(
     gaps: NDArray[np.float64],
     waits: NDArray[np.float64],

@@ -19,6 +19,9 @@ BOOK = np.dtype(
 
 Records = NDArray[np.void]
 
+# For a kernel that allocates nothing and meets no NaN, so that a maximum is one instruction.
+hot = kernel_with(_nrt=False, fastmath={"nnan", "nsz"})
+
 
 def buffers(places: int, size: int) -> Records:
     """A row for each place, padded so that the rows do not compete for the same cache sets."""
@@ -30,7 +33,7 @@ def write(stay: Any, arrived: float, wait: float, service: float, held: float) -
     stay.arrived, stay.wait, stay.service, stay.held = arrived, wait, service, held
 
 
-@kernel
+@hot
 def enter(
     stays: Records, until: float, books: Records, present: Records, ended: NDArray[np.float64]
 ) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.kernels import kernel, warm_up
+from solvers.kernels import kernel_with, warm_up
 
 # 512 bins to each doubling, so none is wider than 0.2% of its values.
 FRACTION_BITS = 9
@@ -43,12 +43,12 @@ class Histogram:
         return (found["most"] - above * (found["most"] - found["least"])).tolist()
 
 
-@kernel
+@kernel_with(fastmath={"nnan", "nsz"})
 def _add(times: NDArray[np.float64], first: int, bins: NDArray[np.void]) -> None:
     for time in times:
         place = int(np.float64(time).view(np.int64) >> _SHIFT) - first
-        found = bins[min(max(place, int(time > 0)), len(bins) - 1)]
-        found["least"] = min(found["least"], time) if found["count"] else time
+        found = bins[np.uint64(min(max(place, np.int64(time > 0)), len(bins) - 1))]
+        found["least"] = min(found["least"] if found["count"] else np.inf, time)
         found["most"] = max(found["most"], time)
         found["count"] += 1
 
