@@ -148,7 +148,7 @@ def _plan(layout: Layout) -> Plan:
 
 @warm_up
 def _examples() -> None:
-    time = {"mean": 1}
+    time = {"type": "deterministic", "mean": 1}
     served = {"name": "a", "service": time}
     entered = served | {"arrivals": time}
     networks = (
