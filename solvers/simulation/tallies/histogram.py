@@ -47,7 +47,7 @@ class Histogram:
 def _add(times: NDArray[np.float64], first: int, bins: NDArray[np.void]) -> None:
     for time in times:
         place = int(np.float64(time).view(np.int64) >> _SHIFT) - first
-        found = bins[np.uint64(min(max(place, np.int64(time > 0)), len(bins) - 1))]
+        found = bins[np.uint64(min(max(place, int(time > 0)), len(bins) - 1))]
         found["least"] = min(found["least"] if found["count"] else np.inf, time)
         found["most"] = max(found["most"], time)
         found["count"] += 1
