@@ -6,17 +6,16 @@ antithetic variates, and models on common random numbers move together.
 
 import math
 from collections.abc import Callable
-from functools import singledispatch
+from functools import cache, partial, singledispatch
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from solvers.model import distributions as types
 from solvers.model.distributions.gamma import GammaFamily
 from solvers.model.distributions.phases import Phased
 from solvers.model.fields import Floats
-from solvers.simulation.sampling import normal, phase_walk, schedule_walk
+from solvers.simulation.sampling import gamma_inverse, normal, phase_walk, schedule_walk
 from solvers.simulation.sampling.streams import Stream
 
 
@@ -40,13 +39,18 @@ def _gamma(distribution: GammaFamily) -> Sampler:
         return Sampler(lambda _, out: out.fill(mean), 3e-10, discrete=True)
     if shape == 1:
         return Sampler(lambda stream, out: stream.exponential(out, mean), 2.5e-9)
+    # Inversion needs a table that takes milliseconds to build, so only pairs use it.
+    table = cache(partial(gamma_inverse.table, shape))
 
     def fill(stream: Stream, out: Floats) -> None:
         if stream.paired:
-            special.gammainccinv(shape, stream.uniform(out), out=out)
+            normal.to_normal(stream.uniform(out), 0.0, 1.0)
+            gamma_inverse.to_logarithms(table(), out)
+            normal.exponentiate(out)
+            out *= mean
         else:
             stream.generator.standard_gamma(shape, out=out)
-        out *= mean / shape
+            out *= mean / shape
 
     return Sampler(fill, 2e-8 if shape > 1 else 4e-8)
 

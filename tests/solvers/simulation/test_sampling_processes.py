@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special
 
-from solvers.model.distributions import Markovian, Schedule
+from solvers.model.distributions import Gamma, Markovian, Schedule
 from solvers.simulation.sampling import normal
 from solvers.simulation.sampling.samplers import sampler
 from solvers.simulation.sampling.streams import Streams
@@ -104,6 +104,15 @@ def test_normal_quantiles_are_right_to_the_last_uniform():
     values = chances.copy()
     normal.to_normal(values, 0.0, 1.0)
     np.testing.assert_allclose(values, -special.ndtri(chances), rtol=1e-13)
+
+
+@pytest.mark.parametrize("scv", [1e-6, 0.01, 0.5, 1.5, 10, 100, 1e4])
+def test_paired_gamma_variates_are_the_quantiles(scv):
+    chances = Streams(1, 0).named("service").uniform(np.empty(2048))
+    drawn = np.empty(2048)
+    sampler(Gamma(mean=3, scv=scv)).fill(Streams(1, 0, mirrored=False).named("service"), drawn)
+    exact = 3 * scv * special.gammainccinv(1 / scv, chances)
+    np.testing.assert_allclose(drawn, exact, rtol=1e-7, atol=1e-200)
 
 
 def test_powers_of_e_are_right_to_the_last_digits():
