@@ -28,4 +28,4 @@ def _beside_simpy(servers: int, at_least: float) -> Comparison:
     )
 
 
-COMPARISONS = (_beside_simpy(1, at_least=200), _beside_simpy(10, at_least=200))
+COMPARISONS = (_beside_simpy(1, at_least=300), _beside_simpy(10, at_least=300))
