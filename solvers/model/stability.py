@@ -39,7 +39,9 @@ def require_stable(work: float, station: Station, *, place: str, at: str) -> Non
         field, on = "load_factors", "at its last load factor"
         needs = f"a last load factor above {work:.6g}"
     elif station.shifts or station.speeds:
-        field, on = "servers", f"on the equal of {speed:.6g} servers in the long run"
+        field = "servers" if station.shifts else "speeds"
+        on = f"on the equal of {speed:.6g} servers in the long run"
+        on += ", overtime apart" if station.shifts else ""
         needs = f"the equal of more than {work:.6g}"
     else:
         field, on = "servers", f"on {station.servers} server{'s' * (station.servers != 1)}"

@@ -84,6 +84,8 @@ class Station(Schema):
     def _check_servers(self) -> Self:
         if self.speeds and "servers" not in self.model_fields_set:
             self.__dict__["servers"] = len(self.speeds)
+        if self.speeds and self.shifts and len(self.speeds) != self.server_count:
+            refuse(f"Give {self.server_count}, for the most servers ever on duty.", "speeds")
         if self.speeds and len(self.speeds) != self.server_count:
             refuse(f"Give one for each server, or make `servers` {len(self.speeds)}.", "speeds")
         if self.jockeying and self.dispatch == "shared":

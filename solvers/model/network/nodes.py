@@ -1,5 +1,6 @@
 """Works out what each station is to every class alike, its blocking rule included."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +20,16 @@ def stated_field(station: NetworkStation, field: str) -> Any:
     if field == "service" and station.branches:
         return max(station.branches, key=lambda branch: branch.mean)
     return getattr(station, field)
+
+
+def stand_ins(stations: Sequence[NetworkStation]) -> dict[tuple[str, int], str]:
+    """Where `stated_field` reads another field than the one asked for."""
+    return {
+        (field, index): other
+        for index, station in enumerate(stations)
+        for field, other in (("routing", "route_sequence"), ("service", "branches"))
+        if getattr(station, other)
+    }
 
 
 def require_known_destinations(stations: Sequence[NetworkStation]) -> None:
@@ -56,7 +67,26 @@ def resolve_nodes(
             sequence=tuple(places[to] if to else None for to in station.route_sequence or ()),
         )
         nodes.append(node)
+    for customers in classes:
+        _require_room(customers, stations)
     return tuple(nodes)
+
+
+def _require_room(customers: CustomerClass, stations: Sequence[NetworkStation]) -> None:
+    room = sum(stations[index].capacity or math.inf for index in customers.service)
+    if customers.population > room and not customers.think_time:
+        refuse(
+            f"The stations on their way hold only {room} customers in all. Lower this, raise a "
+            "`capacity`, or give a `think_time`.",
+            *customers.origin.path("population"),
+        )
+
+
+def _require_no_exit(index: int, station: NetworkStation) -> None:
+    for turn, name in enumerate(station.route_sequence or ()):
+        if name is None:
+            detail = "A `population` never leaves the network. Name a station."
+            refuse(detail, "stations", index, "route_sequence", turn)
 
 
 def _capacity(station: NetworkStation, visitors: Sequence[CustomerClass]) -> int | None:
@@ -111,6 +141,9 @@ def _check_visitors(
                 "Customers cannot multiply where a `population` or `visits` fixes their number.",
                 *("stations", index, "multiplication"),
             )
+        follows = customers.origin.path("routing", index)[-1] == "route_sequence"
+        if follows and not customers.is_open and "visits" not in customers.origin.maps:
+            _require_no_exit(index, station)
         if customers.is_open or customers.think_time:
             continue
         losses["patience"] = index in customers.patience and station.can_abandon

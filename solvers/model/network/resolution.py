@@ -7,7 +7,12 @@ import numpy as np
 
 from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats, refuse
-from solvers.model.network.nodes import require_known_destinations, resolve_nodes, stated_field
+from solvers.model.network.nodes import (
+    require_known_destinations,
+    resolve_nodes,
+    stand_ins,
+    stated_field,
+)
 from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
 from solvers.model.network.resolved import Blocking, CustomerClass, Origin, ResolvedNetwork
 from solvers.model.network.routes import StatedRoute, route_of
@@ -25,19 +30,20 @@ def resolve(
     blocking: Blocking | None,
 ) -> ResolvedNetwork:
     """`shared` holds the network's own population, think time and reference."""
-    names = [station.name for station in stations]
+    common = Origin(names=[station.name for station in stations], stand_ins=stand_ins(stations))
     require_known_destinations(stations)
     entries: Sequence[Customers] = classes or [shared]
     resolved = tuple(
-        _customer_class(entry, shared, stations, _origin(entry, index, names))
+        _customer_class(entry, shared, stations, _origin(entry, index, common))
         for index, entry in enumerate(entries)
     )
     return ResolvedNetwork(resolve_nodes(stations, resolved, blocking), resolved)
 
 
-def _origin(entry: Customers, index: int, names: Sequence[str]) -> Origin:
+def _origin(entry: Customers, index: int, common: Origin) -> Origin:
     if not isinstance(entry, NetworkClass):
-        return Origin(names=names)
+        return common
+    names = common.names
     maps = {field: given for field in _MAPS if (given := getattr(entry, field))}
     known = set(names)
     for field, given in maps.items():
@@ -48,7 +54,7 @@ def _origin(entry: Customers, index: int, names: Sequence[str]) -> Origin:
                     f"{suggestion(name, names)}"
                 )
                 refuse(detail, "classes", index, field, name)
-    return Origin(index, maps, names)
+    return Origin(index, maps, names, common.stand_ins)
 
 
 def _by_station(field: str, stations: Sequence[NetworkStation], origin: Origin) -> list[Any]:

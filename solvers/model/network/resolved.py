@@ -28,6 +28,8 @@ class Origin:
     maps: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     """The class's own maps by station name, which override the stations' fields."""
     names: Sequence[str] = ()
+    stand_ins: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    """By field and station: the station's field that is given in its place."""
 
     def path(self, field: str, station: int | None = None) -> tuple[str | int, ...]:
         """The way from the model to a field of the class, or to its value at one station."""
@@ -36,7 +38,7 @@ class Origin:
             return (*own, field)
         if field in self.maps and self.names[station] in self.maps[field]:
             return (*own, field, self.names[station])
-        return ("stations", station, field)
+        return ("stations", station, self.stand_ins.get((field, station), field))
 
     def pointer(self, field: str, station: int | None = None) -> str:
         return pointer_to(("model", *self.path(field, station)))
