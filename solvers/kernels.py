@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import InTreeCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,15 +56,27 @@ def warm() -> None:
             example()
 
 
+class _Locator(InTreeCacheLocator):  # type: ignore[misc]
+    """Keys a module's cache by its source and all of ours that it imports, and not by its path.
+
+    numba notices a change in a kernel's own file, but not in a file whose kernels it calls.
+    """
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)
+        self._folder = _cache_root() / _fingerprint(function.__module__)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    # numba notices a change in a kernel's own file, but not in a file whose kernels it calls.
-    # So each module's cache is keyed by its source and all of ours that it imports.
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__module__))
+    before = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}._Locator"
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     finally:
-        numba.config.CACHE_DIR = before
+        numba.config.CACHE_LOCATOR_CLASSES = before
 
 
 @functools.cache
