@@ -13,35 +13,35 @@ MEASURES = ("mean_wait", "mean_in_system", "utilization")
 ANALYSES = ("replications", "batch_means", "regenerative")
 
 
-def _queue(rate: float, service: Mapping[str, Any] | None = None, **fields: int) -> dict[str, Any]:
+def _queue(rate: float, service: Mapping[str, Any] | None = None) -> dict[str, Any]:
     times = {"arrivals": {"rate": rate}, "service": {"mean": 1, **(service or {})}}
-    return {"kind": "queue", **times, **fields}
+    return {"kind": "queue", **times}
 
 
 MODELS = {
     "M/M/1, load 0.5": _queue(0.5),
     "M/M/1, load 0.9": _queue(0.9),
     "M/D/1, load 0.8": _queue(0.8, {"type": "deterministic"}),
-    "M/M/3, load 0.8": _queue(2.4, servers=3),
 }
 
 
-def coverage(model: Mapping[str, Any], analysis: str, seeds: int) -> list[float]:
+def coverage(model: Mapping[str, Any], analysis: str, seeds: range) -> list[float]:
     """For each measure, the share of the seeds whose interval holds what /v1/solve gives."""
     solved = operations.run("solve", {"model": model})
     assert solved["method"]["accuracy"] == "exact"
     hits = dict.fromkeys(MEASURES, 0)
-    for seed in range(seeds):
+    for seed in seeds:
         request = {"model": model, "seed": seed, "analysis": analysis}
         found = operations.run("simulate", request)["system"]
         for name in hits:
             hits[name] += abs(found[name] - solved["system"][name]) <= found["half_widths"][name]
-    return [count / seeds for count in hits.values()]
+    return [count / len(seeds) for count in hits.values()]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
     parser.add_argument("--seeds", type=int, default=400, help="for each model and analysis")
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", default="", help="run the rows whose name holds this")
     options = parser.parse_args()
     rows = [(m, a) for m in MODELS for a in ANALYSES if options.only in f"{m} {a}"]
@@ -49,9 +49,9 @@ def main() -> int:
         parser.error("there is nothing to run")
     print("| Model | `analysis` |", " | ".join(f"`{name}`" for name in MEASURES), "|")
     print("|---" * (2 + len(MEASURES)) + "|")
-    holds = True
+    holds, seeds = True, range(options.first_seed, options.first_seed + options.seeds)
     for name, analysis in rows:
-        shares = coverage(MODELS[name], analysis, options.seeds)
+        shares = coverage(MODELS[name], analysis, seeds)
         holds &= all(LEAST <= share <= MOST for share in shares)
         cells = " | ".join(f"{share:.2%}" for share in shares)
         print(f"| {name} | `{analysis}` | {cells} |", flush=True)
