@@ -70,7 +70,7 @@ def _next_place(routing: list[tuple[str, float]], chance: float) -> str | None:
 def blocking_line(model: dict[str, Any], customers: int, seed: int) -> float:
     """The mean response time of single servers in a row, with blocking after service.
 
-    Here a process for each server, with a `Store` before it, is the shorter and faster way.
+    Here each server is a process, with a `Store` before it.
     """
     environment = simpy.Environment()
     exponential, timeout = random.Random(seed).expovariate, environment.timeout
