@@ -12,6 +12,7 @@ from solvers.model.result import MethodEntry, Result
 from solvers.model.simulate_request import SimulateRequest
 from solvers.model.validation import validate
 from solvers.simulation import comparison, replay
+from solvers.simulation.comparison.gradients import Gradients
 from solvers.simulation.simulation import Simulation
 from solvers.work import Operation, Work, run_whole
 
@@ -21,7 +22,7 @@ DEFAULT_LIMITS = Limits()
 
 
 def _simulation(request: SimulateRequest, limits: Limits) -> Work:
-    return (comparison.with_gradients if request.gradients else Simulation)(request, limits)
+    return (Gradients if request.gradients else Simulation)(request, limits)
 
 
 OPERATIONS: dict[str, Operation] = {

@@ -25,6 +25,7 @@ def caveats(
     yield from _thin_percentiles(options, observations, visited)
     yield from _long_tails(layout)
     yield from _unseen(options, visited)
+    yield from _withheld_percentiles(options, visited)
     yield from _without_intervals(options, visited)
 
 
@@ -78,7 +79,6 @@ def _long_tails(layout: Layout) -> Iterator[str]:
 
 def _unseen(options: SimulationOptions, found: Estimates) -> Iterator[str]:
     expected = ["throughput", "mean_response_time", "mean_wait"]
-    expected += ["wait_percentiles", "response_time_percentiles"] * bool(options.percentiles)
     expected += ["wait_tail", "response_time_tail"] * bool(options.thresholds)
     expected += ["state_probabilities"] * bool(options.state_probabilities)
     places = [place for place in found if not found[place].keys() >= set(expected)]
@@ -86,6 +86,19 @@ def _unseen(options: SimulationOptions, found: Estimates) -> Iterator[str]:
         yield (
             f"The runs were too short to observe {', '.join(names)} at {_named(places)}. Make them "
             "longer."
+        )
+
+
+def _withheld_percentiles(options: SimulationOptions, found: Estimates) -> Iterator[str]:
+    if not options.percentiles:
+        return
+    places = [place for place in found if "wait_percentiles" not in found[place]]
+    if unseen := [place for place in places if "mean_wait" not in found[place]]:
+        yield f"There are no percentiles at {_named(unseen)}, since no stay was observed there."
+    if withheld := [place for place in places if "mean_wait" in found[place]]:
+        yield (
+            f"Percentiles from end to end are left out at {_named(withheld)}, since some cycles "
+            "visit no station. Use the stations' percentiles, or give a `routing`."
         )
 
 

@@ -7,6 +7,8 @@ from solvers.model.chain import BirthDeath, Chain
 from solvers.model.errors import NoMethod, Unstable
 from solvers.model.simulate_request import MOST_REPLICATIONS, SimulateRequest
 from solvers.simulation import course, engines, pointers, regeneration, stability, transient, warmup
+from solvers.simulation.events.engine import Events
+from solvers.simulation.events.observer import require_within_memory
 from solvers.simulation.layout import Layout
 from solvers.simulation.relaxation import relaxation
 from solvers.simulation.run import Observation, Tick, Wanted
@@ -49,8 +51,11 @@ class Experiment:
         self.places = len(pointers.places(self.layout))
         self.relaxation = relaxation(self.traffic)
         self.course = course.Course(request, [], timed=False)
+        self.wanted = Wanted(request.percentiles, request.thresholds, request.state_probabilities)
         if not self.no_long_run:
             self.course = course.plan(request, self.traffic)
+            if isinstance(self.engine, Events):
+                require_within_memory(self.engine.places, self.wanted)
         length = math.fsum(self.course.lengths)
         self.measured = self.traffic.arrivals_in(length) if self.course.timed else length
         """About how many customers one replication measures."""
@@ -131,8 +136,7 @@ class Experiment:
         if request.analysis == "regenerative":
             tick = regeneration.bounded(tick, self.length + BLOCK * len(self.course.lengths))
         if self.course.lengths:
-            wanted = Wanted(request.percentiles, request.thresholds, request.state_probabilities)
-            run = self.engine.start(streams, wanted, tick)
+            run = self.engine.start(streams, self.wanted, tick)
             found["observations"] = self.course.follow(run, warmup)
         return found
 

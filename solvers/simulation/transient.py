@@ -30,7 +30,7 @@ def snapshots(paths: Sequence[Path], place: str, options: SimulationOptions) -> 
     for index, time in enumerate(options.times):
         estimates = {
             name: paired(ratio(tops, bottoms)) if options.antithetic else ratio(tops, bottoms)
-            for name, tops, bottoms in _ratios(states[:, index], options.state_probabilities)
+            for name, tops, bottoms in ratios(states[:, index], options.state_probabilities)
             if bottoms.any()
         }
         found.append(cast(Snapshot, {"time": time, **report.measures(estimates, options)}))
@@ -52,7 +52,7 @@ def _row(now: Instant) -> list[float]:
     return [float(count) for count in counts]
 
 
-def _ratios(rows: np.ndarray, states: int) -> Iterator[Ratio]:
+def ratios(rows: np.ndarray, states: int) -> Iterator[Ratio]:
     present, waiting, serving, staffed = rows.T
     each = np.ones(len(rows))
     yield "utilization", np.minimum(serving, staffed), staffed

@@ -2,10 +2,7 @@
 
 from solvers.model.compare_request import Compared, CompareRequest
 from solvers.simulation.comparison.compare import Comparison
-from solvers.simulation.comparison.gradients import Gradients
 from solvers.work import Operation
-
-with_gradients = Gradients
 
 _TODAY = {"kind": "queue", "arrivals": {"rate": 9}, "service": {"mean": 1}, "servers": 10}
 _MODELS = {"today": _TODAY, "one more": _TODAY | {"servers": 11}}

@@ -97,7 +97,7 @@ class Comparison:
             yield cast(Snapshot, {"time": time, **report.measures(found, request)})
 
     def _at_moment(self, rows: np.ndarray) -> dict[str, Estimate]:
-        ratios = transient._ratios(rows, self._request.state_probabilities)
+        ratios = transient.ratios(rows, self._request.state_probabilities)
         found = {name: output.ratio(tops, ends) for name, tops, ends in ratios if ends.any()}
         if self._request.antithetic:
             return {name: output.paired(estimate) for name, estimate in found.items()}
