@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from solvers import catalogue, checks
+from solvers.accuracy.measured import finding_for, outside_warnings
 from solvers.method import Extra, Solution
 from solvers.model.errors import Unstable
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
 from solvers.model.result import Result
+from solvers.simulation.layout import Simulable
 from solvers.work import Part, Progress
 
 INSTANT_SECONDS = 0.05
@@ -57,6 +59,7 @@ class Analysis:
             result["classes"] = solution.classes
         if solution.stations:
             result["stations"] = solution.stations
+        self._add_measured_error(result, solution)
         if solution.curve:
             result["curve"] = solution.curve
         if solution.equivalent_station:
@@ -68,6 +71,15 @@ class Analysis:
 
     def merge(self, outcomes: Sequence[Any]) -> Result:
         return outcomes[0]
+
+    def _add_measured_error(self, result: Result, solution: Solution) -> None:
+        model = self.request.model
+        if result["method"]["accuracy"] != "approximate" or not isinstance(model, Simulable):
+            return
+        if finding := finding_for(self.method.name, model):
+            result["method"]["typical_error"] = finding.typical_error
+            result["method"]["error_study"] = finding.study
+            result["warnings"] += outside_warnings(finding, model, solution)
 
     def _left_out(self, solution: Solution) -> Iterator[str]:
         """A warning for each measure that was asked for and is nowhere in the answer."""

@@ -1,9 +1,11 @@
 """The choice of a method for a request, among any list of methods."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from solvers.accuracy.measured import finding_for
 from solvers.method import Extra, Method
 from solvers.model.errors import Fault, NoMethod, TooLarge
 from solvers.model.features import Features
@@ -70,7 +72,8 @@ def merged(variants: Sequence[Method[Any]]) -> Method[Any]:
 
 
 def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) -> Choice:
-    """Exact before approximate, then whichever gives most of what is asked, then the earliest."""
+    """Exact before approximate, then whichever gives most of what is asked, then the least
+    measured error, then the earliest."""
     model = request.model
     features = model.features()
     of_kind = [method for method in methods if isinstance(model, method.kind)]
@@ -80,10 +83,19 @@ def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) 
         whole = f"No method covers this combination: {', '.join(features)}."
         raise _refusal(nearest, model, features, f"{whole} Send")
     asked = {extra for extra in Extra if getattr(request, extra)}
-    fitting.sort(
-        key=lambda method: (_RANKS[method.accuracy], len(asked - method.extras_for(model)))
-    )
+
+    def merit(method: Method[Any]) -> tuple[float, ...]:
+        return _RANKS[method.accuracy], len(asked - method.extras_for(model)), _error(method, model)
+
+    fitting.sort(key=merit)
     return _first_affordable(fitting, request, limits)
+
+
+def _error(method: Method[Any], model: Model) -> float:
+    if method.accuracy != "approximate":
+        return 0.0
+    finding = finding_for(method.name, model)
+    return finding.rank if finding else math.inf
 
 
 def _first_affordable(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from solvers import catalogue, examples
+from solvers.accuracy.verification import Verified
 from solvers.analysis import Analysis
 from solvers.kernels import warm
 from solvers.model.limits import Limits
@@ -21,13 +22,17 @@ __all__ = ["OPERATIONS", "methods", "prepare", "run", "warm"]
 DEFAULT_LIMITS = Limits()
 
 
+def _analysis(request: SolveRequest, limits: Limits) -> Work:
+    return (Verified if request.verify else Analysis)(request, limits)
+
+
 def _simulation(request: SimulateRequest, limits: Limits) -> Work:
     return (Gradients if request.gradients else Simulation)(request, limits)
 
 
 OPERATIONS: dict[str, Operation] = {
     "solve": Operation(
-        "Analyse a model, exactly or approximately", SolveRequest, Result, Analysis, examples.SOLVE
+        "Analyse a model, exactly or approximately", SolveRequest, Result, _analysis, examples.SOLVE
     ),
     "simulate": Operation(
         "Simulate a model, with confidence intervals",

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 from solvers.model.chain import BirthDeath, Chain
 from solvers.model.distributions import General
 from solvers.model.errors import pointer_to
-from solvers.model.fields import WHOLE, Name, Schema, TimeOrZero, one_of, refuse
+from solvers.model.fields import WHOLE, Count, Name, Schema, TimeOrZero, one_of, refuse
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.network import Network
 from solvers.model.queue import Queue
@@ -80,11 +80,33 @@ class ModelRequest(Questions):
         ]
 
 
+class Check(Schema):
+    """How to simulate a model in order to verify its answer."""
+
+    seed: Annotated[int, Field(ge=0, lt=2**53), WHOLE] = 1
+    """The same seed gives the same numbers."""
+    replications: Annotated[int, Field(ge=2, le=100_000), WHOLE] = 10
+    """How many independent runs to make."""
+    customers: Count = 100_000
+    """Arrivals or cycles to measure in each."""
+
+
+if TYPE_CHECKING:
+    Verify: TypeAlias = bool | Check
+else:
+    Verify = one_of(
+        {"flag": bool, "options": Check},
+        lambda value: "options" if isinstance(value, dict | Check) else "flag",
+    )
+
+
 class SolveRequest(ModelRequest):
     """A request for exact or approximate analysis."""
 
     method: str = "auto"
     """A name from /v1/methods. `auto` is exact if that is affordable, else the most accurate."""
+    verify: Verify = False
+    """Also simulate the model, as a job, and give the relative error of each measure."""
     curve: bool = False
     """Also give a closed network's results at each population up to its own."""
     curve_points: Annotated[int, Field(ge=2, le=10_000), WHOLE] = 200

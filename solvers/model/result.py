@@ -130,11 +130,37 @@ class Measures(Values, total=False):
 
 
 @documented
+class Errors(TypedDict):
+    """Absolute relative errors: 0.05 is 5%."""
+
+    median: float
+    p95: float
+    """The 95th percentile."""
+
+
+@documented
+class ErrorStudy(TypedDict):
+    """A method's errors on random models."""
+
+    family: str
+    """The models, as the manual's page on accuracy names them."""
+    models: int
+    """How many."""
+    throughput: Errors
+    mean_response_time: Errors
+    mean_wait: NotRequired[Errors]
+
+
+@documented
 class MethodUsed(TypedDict):
     name: str
     """The method, as /v1/methods lists it."""
     accuracy: Accuracy
     """How far the numbers can be trusted."""
+    typical_error: NotRequired[float]
+    """Of an approximation: its median relative error on models like this one."""
+    error_study: NotRequired[ErrorStudy]
+    """Where that figure comes from."""
 
 
 @documented
@@ -169,6 +195,16 @@ class CurvePoint(TypedDict):
 
 
 @documented
+class Verification(TypedDict):
+    """A check of an answer by simulation."""
+
+    result: "Result"
+    """The simulation's."""
+    relative_errors: dict[str, Any]
+    """Solved over simulated, less 1, under `system`, `classes` and `stations`."""
+
+
+@documented
 class Result(TypedDict):
     """An answer."""
 
@@ -184,6 +220,8 @@ class Result(TypedDict):
     """For the request's `curve`: the network at rising populations, ending with its own."""
     equivalent_station: NotRequired[dict[str, Any]]
     """For the request's `reduce`: one station, for a model, that stands for those named."""
+    verification: NotRequired[Verification]
+    """For the request's `verify`."""
     run: NotRequired[Run]
     """Of a simulation: how it was run."""
     warnings: list[str]

@@ -1,0 +1,1 @@
+"""Each module here has `FAMILIES`, a list of `study.Family`."""

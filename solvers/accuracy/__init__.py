@@ -1,0 +1,1 @@
+"""How far to trust an approximation: its measured error, and a simulation to check it."""

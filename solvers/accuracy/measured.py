@@ -1,0 +1,79 @@
+"""The errors that `python -m benchmarks.accuracy` measured, one file for each family of models."""
+
+import functools
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from solvers.accuracy.traits import load_of, spans_of
+from solvers.method import Solution
+from solvers.model.request import Model
+from solvers.model.result import ErrorStudy
+from solvers.simulation.layout import Simulable
+
+# A trait may pass the studied range by this share before the model counts as outside it.
+LEEWAY = 0.1
+
+
+class Finding(NamedTuple):
+    """What one family of models showed of one method."""
+
+    study: ErrorStudy
+    features: frozenset[str]
+    spans: dict[str, list[float]]
+
+    @property
+    def typical_error(self) -> float:
+        return max(self.study[name]["median"] for name in _HEADLINE)
+
+    @property
+    def rank(self) -> float:
+        """Bad cases count too, since it is they that cost a user."""
+        return self.typical_error + max(self.study[name]["p95"] for name in _HEADLINE) / 3
+
+
+_HEADLINE: Any = ("throughput", "mean_response_time")
+
+
+def finding_for(method: str, model: Model) -> Finding | None:
+    """From the family nearest to the model: the one that lacks fewest of its features, and then
+    has fewest others."""
+    features = set(model.features())
+    return min(
+        _findings().get(method, ()),
+        key=lambda found: (len(features - found.features), len(found.features - features)),
+        default=None,
+    )
+
+
+def outside_warnings(finding: Finding, model: Simulable, solution: Solution) -> list[str]:
+    reasons = [
+        f"it has {feature}" for feature in model.features() if feature not in finding.features
+    ]
+    for trait, (least, most) in spans_of(
+        model, load_of(solution.system, solution.stations)
+    ).items():
+        low, high = finding.spans.get(trait, (least, most))
+        # Waits, and the errors in them, grow with 1 / (1 - load).
+        top = high + LEEWAY * (1 - high if trait == "load" else high)
+        if most > top or least < low * (1 - LEEWAY):
+            value = most if most > top else least
+            reasons.append(f"its {trait} is {value:.4g}, against {low:.3g} to {high:.3g}")
+    if not reasons:
+        return []
+    return [
+        f"This model lies outside those on which the error was measured: {'; '.join(reasons)}. "
+        '`typical_error` may not hold for it. To check, add "verify": true.'
+    ]
+
+
+@functools.cache
+def _findings() -> dict[str, list[Finding]]:
+    found: dict[str, list[Finding]] = {}
+    for file in sorted((Path(__file__).parent / "studies").glob("*.json")):
+        family = json.loads(file.read_text(encoding="utf-8"))
+        for method, errors in family["methods"].items():
+            study = {"family": family["name"], **errors["all"]}
+            finding = Finding(study, frozenset(family["features"]), family["spans"])  # type: ignore[arg-type]
+            found.setdefault(method, []).append(finding)
+    return found
