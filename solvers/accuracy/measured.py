@@ -3,12 +3,12 @@
 import functools
 import json
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from solvers.accuracy.traits import load_of, spans_of
 from solvers.method import Solution
 from solvers.model.request import Model
-from solvers.model.result import ErrorStudy
+from solvers.model.result import Errors, ErrorStudy
 from solvers.simulation.layout import Simulable
 
 # A trait may pass the studied range by this share before the model counts as outside it.
@@ -24,15 +24,16 @@ class Finding(NamedTuple):
 
     @property
     def typical_error(self) -> float:
-        return max(self.study[name]["median"] for name in _HEADLINE)
+        return max(errors["median"] for errors in self._headline)
 
     @property
     def rank(self) -> float:
         """Bad cases count too, since it is they that cost a user."""
-        return self.typical_error + max(self.study[name]["p95"] for name in _HEADLINE) / 3
+        return self.typical_error + max(errors["p95"] for errors in self._headline) / 3
 
-
-_HEADLINE: Any = ("throughput", "mean_response_time")
+    @property
+    def _headline(self) -> tuple[Errors, Errors]:
+        return self.study["throughput"], self.study["mean_response_time"]
 
 
 def finding_for(method: str, model: Model) -> Finding | None:

@@ -15,7 +15,7 @@ def spans_of(model: Simulable, load: float) -> Spans:
     nodes, classes = network.stations, network.classes
     services = [time for customers in classes for time in customers.service.values()]
     services += [branch for node in nodes for branch in node.branches]
-    traits = {
+    traits: dict[str, list[float]] = {
         "load": [load],
         "number of stations": [len(nodes)],
         "number of classes": [len(classes)],
