@@ -28,6 +28,7 @@ def main() -> None:
         print(page.section(family, summary))
         print_worst(family, trials)
         if not options.tune:
+            page.STUDIES.mkdir(exist_ok=True)
             (page.STUDIES / f"{name}.json").write_text(json.dumps(summary, indent=1) + "\n")
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from solvers import operations
 from solvers.accuracy.traits import load_of, spans_of
-from solvers.model.errors import Deadlock, SojournError, Unstable
+from solvers.model.errors import Deadlock, NoMethod, NotConverged, SojournError, TooLarge, Unstable
+from solvers.model.features import Feature
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
 from solvers.model.validation import validate
@@ -16,11 +17,9 @@ from solvers.work import run_whole
 
 MEASURES = ("throughput", "mean_response_time", "mean_wait")
 BANDS = {"below 0.5": (0, 0.5), "0.5 to 0.8": (0.5, 0.8), "above 0.8": (0.8, 2)}
-# An exact reference may take so long; past that the model is simulated.
-EXACT_SECONDS = 1.0
-# A simulated reference doubles its length until the response time is this precise, or it has had
-# so many seconds.
-PRECISION, SIMULATION_SECONDS = 0.01, 1.5
+# A simulated reference grows until every response time is this precise, or its time is up.
+PRECISION = 0.01
+FIRST_CUSTOMERS = 5000
 # A wait below this share of the response time is too rare to measure, and too small to matter.
 LEAST_WAIT = 0.01
 
@@ -36,13 +35,17 @@ class Family(NamedTuple):
     """How the models are drawn, in a few sentences for the docs."""
     failings: str = ""
     """Where each method fails, from reading its worst models."""
+    seconds: float = 1.0
+    """The most that a reference may cost, by its estimate, so that every machine does the same."""
+    marks: Sequence[Feature] = ()
+    """Where a method has several families, this one is for models with any of these features."""
 
 
 class Trial(NamedTuple):
     model: Model
     load: float
     noise: float | None
-    """The relative half-width of a simulated reference's response time."""
+    """The largest relative half-width among a simulated reference's response times."""
     errors: dict[str, dict[str, float] | str]
     """By method: signed relative errors, or the code of its refusal."""
 
@@ -51,18 +54,16 @@ def trials(family: Family, count: int, seed: int) -> Iterator[Trial]:
     """Models that have no steady state are drawn again."""
     generator = np.random.default_rng([seed, *family.name.encode()])
     while count:
-        model = family.draw(generator)
+        model, run_seed = family.draw(generator), int(generator.integers(2**50))
         try:
-            truth = _reference(model, int(generator.integers(2**50)))
+            truth = _exact(model, family.seconds) or _simulated(model, run_seed, family.seconds)
         except (Unstable, Deadlock):
             continue
         count -= 1
-        system = truth["system"]
-        width = system.get("half_widths", {}).get("mean_response_time")
         yield Trial(
             model,
-            load_of(system, truth.get("stations", {})),
-            None if width is None else width / system["mean_response_time"],
+            load_of(truth["system"], truth.get("stations", {})),
+            _noise(truth) if "run" in truth else None,
             {method: _errors(model, method, truth) for method in family.methods},
         )
 
@@ -80,6 +81,7 @@ def summary(family: Family, found: Sequence[Trial]) -> dict[str, Any]:
         "simulated": len(noise),
         "noise": _rounded(np.median(noise)) if noise else 0,
         "features": sorted({feature for model in models for feature in model.features()}),
+        "marks": family.marks,
         "spans": {
             trait: [_rounded(min(all_)), _rounded(max(all_))] for trait, all_ in spans.items()
         },
@@ -87,26 +89,41 @@ def summary(family: Family, found: Sequence[Trial]) -> dict[str, Any]:
     }
 
 
-def _reference(model: Model, seed: int) -> Any:
+def _exact(model: Model, seconds: float) -> Any:
+    """None if no exact method gives the response time within so many seconds."""
     try:
-        work = operations.prepare("solve", {"model": model}, Limits(exact_seconds=EXACT_SECONDS))
-        if work.cost <= EXACT_SECONDS and work.method.accuracy == "exact":
-            result = run_whole(work)
-            if "mean_response_time" in result["system"]:
-                return result
-    except (Unstable, Deadlock):
-        raise
-    except SojournError:
-        pass
-    customers = 10_000
+        work: Any = operations.prepare("solve", {"model": model}, Limits(exact_seconds=seconds))
+        if work.cost > seconds or work.method.accuracy != "exact":
+            return None
+        result = run_whole(work)
+    except (NoMethod, NotConverged, TooLarge):
+        return None
+    timed = all("mean_response_time" in measures for measures in _compared(result))
+    return result if timed and result["method"]["accuracy"] == "exact" else None
+
+
+def _simulated(model: Model, seed: int, seconds: float) -> Any:
+    customers = FIRST_CUSTOMERS
     while True:
-        result = operations.run("simulate", {"model": model, "seed": seed, "customers": customers})
-        system = result["system"]
-        width = system["half_widths"]["mean_response_time"] / system["mean_response_time"]
-        affordable = SIMULATION_SECONDS / result["run"]["cpu_seconds"]
-        if width <= PRECISION or affordable < 2:
+        request = {"model": model, "seed": seed, "customers": customers}
+        work = operations.prepare("simulate", request)
+        result = run_whole(work)
+        noise, affordable = _noise(result), seconds / work.cost
+        if noise <= PRECISION or affordable < 2:
             return result
-        customers = int(customers * min(max(1.2 * (width / PRECISION) ** 2, 2), affordable))
+        customers = int(customers * min(max(1.2 * (noise / PRECISION) ** 2, 2), affordable))
+
+
+def _compared(result: Any) -> list[Any]:
+    return list(result.get("classes", {}).values()) or [result["system"]]
+
+
+def _noise(result: Any) -> float:
+    return max(
+        found["half_widths"]["mean_response_time"] / found["mean_response_time"]
+        for found in _compared(result)
+        if found.get("mean_response_time")
+    )
 
 
 def _errors(model: Model, method: str, truth: Any) -> dict[str, float] | str:
@@ -115,7 +132,7 @@ def _errors(model: Model, method: str, truth: Any) -> dict[str, float] | str:
         result = operations.run("solve", {"model": model, "method": method})
     except SojournError as refusal:
         return refusal.code
-    pairs = [(result["classes"][name], true) for name, true in truth.get("classes", {}).items()]
+    pairs = [(ours, truth["classes"][name]) for name, ours in result.get("classes", {}).items()]
     errors: dict[str, float] = {}
     for ours, true in pairs or [(result["system"], truth["system"])]:
         for name in MEASURES:

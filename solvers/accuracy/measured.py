@@ -3,7 +3,7 @@
 import functools
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from solvers.accuracy.traits import load_of, spans_of
 from solvers.method import Solution
@@ -20,6 +20,7 @@ class Finding(NamedTuple):
 
     study: ErrorStudy
     features: frozenset[str]
+    marks: frozenset[str]
     spans: dict[str, list[float]]
 
     @property
@@ -31,18 +32,23 @@ class Finding(NamedTuple):
         """Bad cases count too, since it is they that cost a user."""
         return self.typical_error + max(errors["p95"] for errors in self._headline) / 3
 
+    def distance(self, features: set[str]) -> tuple[int, ...]:
+        """Nearest is a family marked out for one of the features, then one that is for all; of
+        these, the one that lacks fewest of the features, and then has fewest others."""
+        marked = 0 if self.marks & features else 2 if self.marks else 1
+        return marked, len(features - self.features), len(self.features - features)
+
     @property
     def _headline(self) -> tuple[Errors, Errors]:
         return self.study["throughput"], self.study["mean_response_time"]
 
 
 def finding_for(method: str, model: Model) -> Finding | None:
-    """From the family nearest to the model: the one that lacks fewest of its features, and then
-    has fewest others."""
-    features = set(model.features())
+    """From the family nearest to the model."""
+    features: set[str] = set(model.features())
     return min(
         _findings().get(method, ()),
-        key=lambda found: (len(features - found.features), len(found.features - features)),
+        key=lambda found: found.distance(features),
         default=None,
     )
 
@@ -74,7 +80,10 @@ def _findings() -> dict[str, list[Finding]]:
     for file in sorted((Path(__file__).parent / "studies").glob("*.json")):
         family = json.loads(file.read_text(encoding="utf-8"))
         for method, errors in family["methods"].items():
+            if not errors["all"].keys() >= {"throughput", "mean_response_time"}:
+                continue
             study = {"family": family["name"], **errors["all"]}
-            finding = Finding(study, frozenset(family["features"]), family["spans"])  # type: ignore[arg-type]
+            features, marks = frozenset(family["features"]), frozenset(family.get("marks", ()))
+            finding = Finding(cast(ErrorStudy, study), features, marks, family["spans"])
             found.setdefault(method, []).append(finding)
     return found
