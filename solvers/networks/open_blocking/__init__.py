@@ -1,7 +1,5 @@
 """Approximations for open networks with finite buffers."""
 
-from typing import Any
+from solvers.networks.open_blocking.methods import METHODS
 
-from solvers.method import Method
-
-METHODS: tuple[Method[Any], ...] = ()
+__all__ = ["METHODS"]
