@@ -39,7 +39,7 @@ def _branching(rules: list[str], generator: np.random.Generator) -> Model:
     count, rule = int(generator.integers(2, 5)), str(generator.choice(rules))
     routing = np.zeros((count, count))
     for index in range(count - 1):
-        routing[index, index + 1] = onward = generator.choice([0.4, 0.6, 0.8, 1])
+        routing[index, index + 1] = onward = generator.choice([0.4, 0.6, 0.8, 1 if index else 0.9])
         if index + 2 < count and generator.random() < 0.7:
             routing[index, generator.integers(index + 2, count)] = round(1 - onward, 1)
     if rule in ("reject", "repeat_random") and generator.random() < 0.4:
@@ -53,6 +53,7 @@ def _line(generator: np.random.Generator) -> Model:
     return _network(generator, np.eye(count, k=1), rule)
 
 
+_SECONDS = 0.2
 _STATIONS = (
     "Stations have 1 to 4 servers, 0 to 6 places to wait or, at times, no capacity, and offered "
     "loads of 0.2 to 1.2. A third of the models have an scv of 0.25 to 4."
@@ -65,23 +66,27 @@ FAMILIES = (
         ["rejection_decomposition", "blocking_decomposition"],
         partial(_branching, ["reject"]),
         f"{_BRANCHING} Some have feedback.",
+        seconds=_SECONDS,
     ),
     Family(
         "open_repetition",
         ["blocking_decomposition", "open_maximum_entropy"],
         partial(_branching, ["repeat_random", "repeat_fixed"]),
         f"{_BRANCHING} Half repeat to a fixed destination; some of the others have feedback.",
+        seconds=_SECONDS,
     ),
     Family(
         "open_after_service",
         ["blocking_decomposition", "holding_nodes"],
         partial(_branching, ["after_service"]),
         _BRANCHING,
+        seconds=_SECONDS,
     ),
     Family(
         "tandem_lines",
         ["line_decomposition"],
         _line,
         f"Lines of 3 to 50 stations, most of them short; a third block before service. {_STATIONS}",
+        seconds=_SECONDS,
     ),
 )

@@ -165,10 +165,8 @@ def _solution(network: ResolvedNetwork, order: list[int], stations: Records) -> 
     completed = float((flows * stations["draws"]) @ stations["exit"]) if inside.any() else admitted
     for each in (solution.system, *solution.classes.values()):
         each.update(Measures(throughput=completed, prob_loss=float(lost.sum() / outside.sum())))
-    busiest = order[
-        int((flows * (stations["stay"] - stations["blocked"]) / stations["servers"]).argmax())
-    ]
+    serving = flows * (stations["stay"] - stations["blocked"]) / stations["servers"]
     if "bottleneck" in solution.system:
-        solution.system["bottleneck"] = network.stations[busiest].name
+        solution.system["bottleneck"] = network.stations[order[int(serving.argmax())]].name
     solution.two_moments_suffice = True
     return solution

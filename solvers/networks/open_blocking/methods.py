@@ -7,7 +7,7 @@ from typing import Any
 
 from solvers.method import Method
 from solvers.model.features import Feature
-from solvers.model.network import Network
+from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.validation import echo
 from solvers.networks.open_blocking.decomposition import cost, decompose, links_of
 
@@ -45,15 +45,29 @@ def _objection(model: Network) -> str | None:
     return None
 
 
+def _is_line(network: ResolvedNetwork) -> bool:
+    links = links_of(network)
+    in_turn = len(links) == network.visited.sum() - 1 and (links["chance"] == 1).all()
+    return bool(in_turn) and len(network.classes[0].arrivals) == 1
+
+
+def _network_objection(model: Network) -> str | None:
+    """Lines go by their own name, so that they carry the errors measured on lines."""
+    if objection := _objection(model):
+        return objection
+    rules = {node.blocking for node in model.resolved.stations} - {None}
+    if rules == {"after_service"} and _is_line(model.resolved):
+        return "for a line that blocks after service, it goes by the name `line_decomposition`"
+    return None
+
+
 def _line_objection(model: Network) -> str | None:
     if objection := _objection(model):
         return objection
     network = model.resolved
-    links = links_of(network)
-    in_line = len(links) == network.visited.sum() - 1 and (links["chance"] == 1).all()
-    if not in_line or len(network.classes[0].arrivals) > 1:
+    if not _is_line(network):
         return "it needs one line of stations, through which every customer passes in turn"
-    for source, target, _ in links.tolist():
+    for source, target, _ in links_of(network).tolist():
         node = network.stations[source]
         if network.stations[target].blocking == "before_service" and node.servers > 1:
             return f"station {echo(node.name)} is blocked before service on several servers"
@@ -104,6 +118,7 @@ METHODS: tuple[Method[Any], ...] = (
         "an open network of one class with any mix of rejection, repeated service and blocking "
         "after service",
         "Altiok and Perros (1987); Dallery and Frein (1993); Kimura (1996)",
+        objection=_network_objection,
     ),
     _entry(
         "open_maximum_entropy",
