@@ -90,6 +90,8 @@ class Values(TypedDict, total=False):
     """Mean visits to a station by one customer, or in one cycle."""
     mean_residence_time: float
     """Mean time at a station of one customer or cycle, over all visits."""
+    departure_scv: float
+    """Of the time between departures from a station, without those who return to it at once."""
     bottleneck: str
     """The station that limits the throughput."""
     half_widths: "Values"
