@@ -83,6 +83,7 @@ FAMILIES = [
         name="open_networks",
         methods=["qna", "bottleneck_decomposition"],
         draw=draw,
+        seconds=0.4,
         drawn="2 to 8 stations of 1 to 12 servers, in a line, with branches or with feedback, and "
         "1 to 3 classes, each with its own routing and service. Times are constant, exponential, "
         "gamma, lognormal or hyperexponential, with an scv up to 4. The busiest station's load is "
