@@ -19,7 +19,6 @@ MEASURES = ("throughput", "mean_response_time", "mean_wait")
 BANDS = {"below 0.5": (0, 0.5), "0.5 to 0.8": (0.5, 0.8), "above 0.8": (0.8, 2)}
 # A simulated reference grows until every response time is this precise, or its time is up.
 PRECISION = 0.01
-FIRST_CUSTOMERS = 5000
 # A wait below this share of the response time is too rare to measure, and too small to matter.
 LEAST_WAIT = 0.01
 
@@ -37,6 +36,8 @@ class Family(NamedTuple):
     """Where each method fails, from reading its worst models."""
     seconds: float = 1.0
     """The most that a reference may cost, by its estimate, so that every machine does the same."""
+    customers: int = 5000
+    """In each replication of the first simulation, which runs whatever it costs."""
     marks: Sequence[Feature] = ()
     """Where a method has several families, this one is for models with any of these features."""
 
@@ -56,7 +57,7 @@ def trials(family: Family, count: int, seed: int) -> Iterator[Trial]:
     while count:
         model, run_seed = family.draw(generator), int(generator.integers(2**50))
         try:
-            truth = _exact(model, family.seconds) or _simulated(model, run_seed, family.seconds)
+            truth = _exact(model, family.seconds) or _simulated(model, run_seed, family)
         except (Unstable, Deadlock):
             continue
         count -= 1
@@ -102,13 +103,13 @@ def _exact(model: Model, seconds: float) -> Any:
     return result if timed and result["method"]["accuracy"] == "exact" else None
 
 
-def _simulated(model: Model, seed: int, seconds: float) -> Any:
-    customers = FIRST_CUSTOMERS
+def _simulated(model: Model, seed: int, family: Family) -> Any:
+    customers = family.customers
     while True:
         request = {"model": model, "seed": seed, "customers": customers}
         work = operations.prepare("simulate", request)
         result = run_whole(work)
-        noise, affordable = _noise(result), seconds / work.cost
+        noise, affordable = _noise(result), family.seconds / work.cost
         if noise <= PRECISION or affordable < 2:
             return result
         customers = int(customers * min(max(1.2 * (noise / PRECISION) ** 2, 2), affordable))

@@ -77,9 +77,8 @@ def _warnings(load: Workload, solution: Solution, rounds: int) -> Iterator[str]:
         yield (
             f"Station {echo(network.stations[load.is_irregular.argmax()].name)} has priorities, or "
             "service that is not exponential or differs by class, so the network has no product "
-            "form. In trials on small networks, throughputs were typically off by 1 to 8% and at "
-            "worst by a third; response times by 3 to 40%, and at worst by a factor of 2.3. "
-            "Check with /v1/simulate."
+            "form, and some answers are off by far more than `typical_error`. To check this one, "
+            'add "verify": true.'
         )
     if any(np.any(np.diff(node.station.load_factors or ()) < 0) for node in network.stations):
         yield (

@@ -18,9 +18,8 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues.birth_death.erlang import log_odds_of_free_server
 from solvers.queues.general.lossy import lossy_means
-from solvers.queues.general.tails import FAR_TAILS, Wait, tail_measures, tails_cost
-from solvers.queues.general.whitt import nobody_waits, unlimited_wait
-from solvers.queues.percentiles import wants_delays
+from solvers.queues.general.tails import Wait, tail_measures, tails_cost
+from solvers.queues.general.whitt import nobody_waits, shared_cautions, unlimited_wait
 from solvers.work import Progress
 
 _LEAST_SIZE = 1e-9
@@ -28,6 +27,10 @@ _LEAST_SIZE = 1e-9
 _MANY = 1000
 # Where fewer than this share are lost, the error can be a multiple.
 _FEW_LOST = 0.05
+_SELDOM_LOST = (
+    "So small a loss can be off by far more than `typical_error`, and so can the wait where few "
+    'wait or times are nearly constant. To check them, add "verify": true.'
+)
 
 
 class _Scaled(NamedTuple):
@@ -72,7 +75,8 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     measures = lossy_means(
         queue, admitted=admitted, prob_loss=lost, mean_wait=wait.mean, prob_wait=wait.chance
     )
-    warnings = [] if nobody_waits(queue) else [_caution(lost, tails=wants_delays(request))]
+    cautions = [_SELDOM_LOST] * (lost < _FEW_LOST) + shared_cautions(queue, request)
+    warnings = [] if nobody_waits(queue) else cautions
     return Solution(measures | tail_measures(queue, request, wait, progress), warnings=warnings)
 
 
@@ -143,19 +147,6 @@ def _cut_exponential(rate: float) -> tuple[float, float]:
         return 1 / 2 - rate / 12, 1 / 12
     beyond = 1 / math.expm1(min(rate, 700))
     return 1 / rate - beyond, 1 / rate**2 - beyond * (1 + beyond)
-
-
-def _caution(prob_loss: float, *, tails: bool) -> str:
-    loss = (
-        "So small a loss can be off by a factor of 2 or more"
-        if prob_loss < _FEW_LOST
-        else "The loss is usually within 20%"
-    )
-    return (
-        f"Loss and wait come from a diffusion approximation. {loss}, and the mean wait is usually "
-        "within 30%. Both are worse where few wait, or where times are nearly constant. "
-        f"{FAR_TAILS * tails}To check them, send the model to /v1/simulate."
-    )
 
 
 def _objection(queue: Queue) -> str | None:

@@ -19,7 +19,7 @@ from solvers.model.result import Measures
 from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations, wants_delays
 from solvers.work import Progress
 
-FAR_TAILS = "Percentiles and tails take the wait as gamma, and get worse the further out they lie. "
+FAR_TAILS = "Percentiles and tails take the wait as gamma, and get worse the further out they lie."
 
 _LEAST_SCV = 1e-9
 

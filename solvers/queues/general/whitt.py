@@ -12,6 +12,20 @@ from solvers.work import Progress
 
 # Where fewer than this share wait, the error of two moments can be a multiple.
 _FEW_WAIT = 0.5
+_SELDOM_WAITING = (
+    "Where so few customers wait, the mean and scv of the times say little about the wait, which "
+    'can be off by far more than `typical_error`. To check it, add "verify": true.'
+)
+_BURSTY_SCV = 2
+_BURSTY = (
+    "Arrivals this bursty are poorly described by their mean and scv, so the answer can be off by "
+    'far more than `typical_error`. To check it, add "verify": true.'
+)
+
+
+def shared_cautions(queue: Queue, request: SolveRequest) -> list[str]:
+    """What can spoil any answer that rests on two moments."""
+    return [_BURSTY] * (queue.arrivals.scv > _BURSTY_SCV) + [FAR_TAILS] * wants_delays(request)
 
 
 def nobody_waits(queue: Queue) -> bool:
@@ -40,22 +54,8 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     measures |= tail_measures(queue, request, wait, progress)
     if nobody_waits(queue):
         return Solution(measures)
-    tails = wants_delays(request)
-    return Solution(
-        measures, warnings=[_caution(wait.chance, tails=tails)], two_moments_suffice=not tails
-    )
-
-
-def _caution(prob_wait: float, *, tails: bool) -> str:
-    error = (
-        "Where so few customers wait, it can be off by a factor of 2 or more"
-        if prob_wait < _FEW_WAIT
-        else "It is usually within 20%, but very bursty arrivals can put it further off"
-    )
-    return (
-        "The wait is approximated from the mean and scv of arrivals and service alone. "
-        f"{error}. {FAR_TAILS * tails}To check it, send the model to /v1/simulate."
-    )
+    warnings = [_SELDOM_WAITING] * (wait.chance < _FEW_WAIT) + shared_cautions(queue, request)
+    return Solution(measures, warnings=warnings, two_moments_suffice=not wants_delays(request))
 
 
 WHITT = Method(

@@ -22,8 +22,11 @@ def approximate(*fields):
 def test_it_says_that_it_is_approximate():
     busy, quiet = (solve(station(4, load, 2, 3), method="whitt") for load in (0.9, 0.3))
     assert busy["method"]["accuracy"] == "approximate"
-    assert ["20%" in warning for warning in busy["warnings"]] == [True]
-    assert ["factor of 2" in warning for warning in quiet["warnings"]] == [True]
+    assert busy["method"]["typical_error"] > 0
+    assert busy["warnings"] == []
+    assert ["so few customers wait" in warning for warning in quiet["warnings"]] == [True]
+    (bursty,) = solve(station(4, 0.9, 5, 3), method="whitt")["warnings"]
+    assert "bursty" in bursty
 
 
 @pytest.mark.parametrize(("servers", "load"), [(1, 0.3), (10, 0.9), (10**6, 0.999)])
