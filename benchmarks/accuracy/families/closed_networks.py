@@ -132,6 +132,8 @@ FAMILIES = [
         "Cycles of 1 to 4 stations with 1 to 4 servers, one of which has priorities, preemptive or "
         "not, among two or three classes. In half, all service is exponential. Every class but "
         "the lowest has a think time.",
+        "In their worst models both give too long a wait, with preemption at several servers or "
+        "with a busy single server.",
         seconds=0.1,
         marks=(Feature.PRIORITY, Feature.PRIORITY_RESUME),
     ),
