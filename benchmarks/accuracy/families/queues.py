@@ -127,6 +127,8 @@ FAMILIES = [
         _reordered,
         "As `general_queue`, half of them with a buffer, served last come first or at random. "
         "Exponential service may also be shared or preempted.",
+        "It is worst with bursty arrivals at one lightly loaded server, where it gives too long a "
+        "wait. The simulations are short, and a poor reference for LCFS in overload.",
         seconds=0.04,
         customers=1500,
     ),
@@ -154,6 +156,7 @@ FAMILIES = [
         _ranked,
         "Two to four Poisson classes with priorities, preemptive or not, on 2 to 20 servers at "
         "loads from 0.2 to 0.95. Each has its own shape of service, with means from 0.3 to 3.",
+        "The simulations are short, so these figures include much of their noise.",
         seconds=0.04,
         customers=1500,
         marks=(Feature.PRIORITY, Feature.PRIORITY_RESUME),
