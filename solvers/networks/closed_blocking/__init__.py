@@ -1,7 +1,5 @@
 """Approximations for closed networks with finite buffers."""
 
-from typing import Any
+from solvers.networks.closed_blocking.methods import METHODS
 
-from solvers.method import Method
-
-METHODS: tuple[Method[Any], ...] = ()
+__all__ = ["METHODS"]
