@@ -24,7 +24,7 @@ TOLERANCE = 1e-10
 # The share by which a station's flows in and out may then differ.
 IMBALANCE = 1e-4
 STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 6e-5
-SLICE_SECONDS, MOST_SLICES, MOST_SWEEPS_IN_SLICE = 0.1, 100, 5000
+SLICE_SECONDS, MOST_SLICES, MOST_SWEEPS_IN_SLICE = 0.1, 30, 5000
 
 _RULES = {
     None: sweeps.REJECT,
@@ -49,7 +49,7 @@ def links_of(network: ResolvedNetwork) -> Records:
 def cost(model: Network, request: SolveRequest) -> float:
     """A change crosses a line as if by diffusion, so the sweeps grow with its length squared."""
     count = len(model.resolved.stations)
-    return count * LAYOUT_SECONDS + (50 + min(count, 200) ** 2 / 2) * _sweep_seconds(model.resolved)
+    return count * LAYOUT_SECONDS + (50 + min(count, 200) ** 2 / 5) * _sweep_seconds(model.resolved)
 
 
 def decompose(
@@ -69,7 +69,8 @@ def decompose(
             break
         progress(done / MOST_SLICES)
     raise NotConverged(
-        "The flows between the stations did not settle. Send the model to /v1/simulate."
+        "The flows between the stations did not settle, as happens when equal bottlenecks have "
+        "much room between them. Send the model to /v1/simulate."
     )
 
 

@@ -80,6 +80,11 @@ def test_a_hundred_stations_settle_on_one_flow(rule):
     assert 0.6 < flows[0] < 0.8
 
 
+def test_equal_bottlenecks_far_apart_are_refused_and_not_guessed():
+    model = line([0.01, 1.2, 0.2, 0.2, 0.2, 1.2], [30] * 6, "after_service", 10)
+    assert refusal(model, method="line_decomposition")["code"] == "not_converged"
+
+
 def test_a_ring_of_full_stations_is_a_deadlock():
     model = line([0.2, 0.2], [2, 2], "after_service")
     model["stations"][0]["routing"], model["stations"][1]["routing"] = {"s1": 1}, {"s0": 0.5}
