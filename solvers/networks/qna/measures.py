@@ -1,13 +1,17 @@
 """From the waits at each stop to the measures of stations, classes and the whole network."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from solvers.checks import LITTLE_TOLERANCE
 from solvers.method import Solution
 from solvers.model.fields import Floats
+from solvers.model.network.resolved import Mask, ResolvedNetwork
 from solvers.model.result import Measures
+from solvers.model.validation import echo
 from solvers.networks.qna.linear import ratio, settle
 from solvers.networks.qna.traffic import Traffic
 from solvers.networks.qna.waits import Waits
@@ -37,11 +41,43 @@ def solution_of(traffic: Traffic, waits: Waits, departure_scv: Floats) -> Soluti
     for measures, scv in zip(solution.stations.values(), departure_scv.tolist(), strict=True):
         if measures["throughput"]:
             measures["departure_scv"] = scv
-    in_order = np.array([node.order == "fcfs" or node.is_delay for node in network.stations])
-    _add_station_variances(solution, traffic, waits, in_order[traffic.station])
-    _add_end_to_end(solution, traffic, waits, in_order[traffic.station])
+    known = _has_variance(solution, network)[traffic.station]
+    _add_station_variances(solution, traffic, waits, known)
+    _add_end_to_end(solution, traffic, waits, known)
+    if (traffic.copies != 1).any():
+        _drop_unmatched_counts(solution, network)
     solution.two_moments_suffice = True
     return solution
+
+
+def _has_variance(solution: Solution, network: ResolvedNetwork) -> Mask:
+    """By station."""
+    known = np.array([node.order == "fcfs" or node.is_delay for node in network.stations])
+    endless = [
+        at
+        for customers in network.classes
+        for at, time in customers.service.items()
+        if not network.stations[at].is_delay and time.moment(3) == math.inf
+    ]
+    if endless:
+        known[endless] = False
+        solution.warnings.append(
+            f"Service at station {echo(network.stations[endless[0]].name)} has no third moment, "
+            "so the variance of the wait is infinite and is left out."
+        )
+    return known
+
+
+def _drop_unmatched_counts(solution: Solution, network: ResolvedNetwork) -> None:
+    """Where copying and vanishing cancel, the totals would seem to break Little's law."""
+    entering = sum(customers.arrival_rate for customers in network.classes)
+    if math.isclose(entering, solution.system["throughput"], rel_tol=LITTLE_TOLERANCE):
+        for measures in (solution.system, *solution.classes.values()):
+            del measures["mean_in_system"], measures["mean_in_queue"]
+        solution.warnings.append(
+            "As many customers leave as enter, though they multiply on the way. `mean_in_system` "
+            "and `mean_in_queue` are given by station only: add them up for the whole network."
+        )
 
 
 def _times(traffic: Traffic, waits: Waits) -> tuple[tuple[Floats, Floats], ...]:
@@ -49,9 +85,7 @@ def _times(traffic: Traffic, waits: Waits) -> tuple[tuple[Floats, Floats], ...]:
     return waits, (waits.mean + traffic.mean, waits.variance + traffic.scv * traffic.mean**2)
 
 
-def _add_station_variances(
-    solution: Solution, traffic: Traffic, waits: Waits, known: np.ndarray
-) -> None:
+def _add_station_variances(solution: Solution, traffic: Traffic, waits: Waits, known: Mask) -> None:
     at, times = traffic.station, _times(traffic, waits)
     wait, response = (
         traffic.average(variance + (mean - traffic.average(mean)[at]) ** 2)
@@ -67,7 +101,7 @@ def _add_station_variances(
             station["classes"][name]["response_time_variance"] = times[1][1][stop]
 
 
-def _add_end_to_end(solution: Solution, traffic: Traffic, waits: Waits, known: np.ndarray) -> None:
+def _add_end_to_end(solution: Solution, traffic: Traffic, waits: Waits, known: Mask) -> None:
     """The times of a journey's visits are taken as independent."""
     classes, journeys = traffic.network.classes, _journeys(traffic)
     # `visits` alone do not say how much the number of visits varies.

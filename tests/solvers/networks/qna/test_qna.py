@@ -144,3 +144,17 @@ def test_thousands_of_stations_go_to_qna():
     result = solve(network(*stations))
     assert result["method"]["name"] == "qna"
     assert result["stations"]["s1999"]["mean_wait"] == close(0.5 * (2 + 2) / 2)
+
+
+def test_copying_and_vanishing_that_cancel_still_get_an_answer():
+    delay = {"servers": "infinite", "service": {"mean": 1}}
+    first = {**delay, "arrivals": {"rate": 1}, "multiplication": 2}
+    system = solve(network(first, {**delay, "multiplication": 0.5}), method="qna")["system"]
+    assert (system["throughput"], system["mean_response_time"]) == close((1, 2))
+
+
+def test_an_infinite_variance_is_left_out():
+    service = {"type": "pareto", "mean": 0.5, "scv": 2}
+    result = solve(network({"arrivals": {"rate": 1}, "service": service}), method="qna")
+    assert "wait_variance" not in result["system"] | result["stations"]["s0"]
+    assert any("third moment" in warning for warning in result["warnings"])
