@@ -89,5 +89,10 @@ FAMILIES = [
         "gamma, lognormal or hyperexponential, with an scv up to 4. The busiest station's load is "
         "0.3 to 0.92. About one station in five has infinite servers, sharing or priorities, and "
         "about one model in seven has batches or multiplication.",
+        failings="`qna` pools the classes, and is up to 47% too high at a busy station where "
+        "regular arrivals meet others with unlike service times. `bottleneck_decomposition` is "
+        "about 20% too high where busy priority stations meet lognormal arrivals of scv 4. With "
+        "batches, both can be 20% to 30% too low. In light traffic the wait, though small, can be "
+        "off by 70% or more. Throughput is exact: its error here is the simulation's.",
     )
 ]
