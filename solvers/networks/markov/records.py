@@ -74,7 +74,7 @@ class Search(NamedTuple):
     """The states found so far, and room to work on one."""
 
     states: Table
-    index: Table
+    lookup: Table
     """A hash table of the states' numbers."""
     counts: Table
     """One record of `COUNTS`."""

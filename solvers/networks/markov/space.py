@@ -28,7 +28,7 @@ class Space:
         self._slice = SLICE_CELLS // width + 1
         self._search = Search(
             states=np.empty((most_states, width), np.int32),
-            index=np.full(2 * most_states + 1, NONE, np.int32),
+            lookup=np.full(2 * most_states + 1, NONE, np.int32),
             counts=np.zeros(1, records.COUNTS),
             targets=np.empty(SLICE_TRANSITIONS, np.int32),
             rates=np.empty(SLICE_TRANSITIONS),

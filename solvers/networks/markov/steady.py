@@ -54,7 +54,7 @@ def cost(model: Network, request: SolveRequest) -> float:
     )
     transitions = states * min(0.7 * each, 3 * plan.population or each)
     building = 2e-3 + 1e-8 * transitions * row_width(plan)
-    return building + 4e-6 * transitions + min(PATIENCE, 2e-9 * states**2)
+    return building + 4e-6 * transitions + min(PATIENCE, 4e-8 * states**2)
 
 
 def _require_movement(network: ResolvedNetwork) -> None:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from solvers.model.distributions.base import Distribution
 from solvers.model.distributions import Exponential
+from solvers.model.distributions.base import Distribution
 from solvers.model.network import ResolvedNetwork
 from solvers.networks.markov.records import NONE
 

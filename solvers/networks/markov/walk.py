@@ -108,21 +108,21 @@ def _number(search: Search) -> int:
     for column in range(len(row)):
         mixed = (mixed + np.uint64(row[column])) * np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(29)
-    place = np.int64(mixed >> np.uint64(1)) % len(search.index)
-    while search.index[place] != NONE:
-        state, column = search.index[place], 0
+    place = np.int64(mixed >> np.uint64(1)) % len(search.lookup)
+    while search.lookup[place] != NONE:
+        state, column = search.lookup[place], 0
         while column < len(row) and search.states[state, column] == row[column]:
             column += 1
         if column == len(row):
             return state
-        place = (place + 1) % len(search.index)
+        place = (place + 1) % len(search.lookup)
     if counts.states == len(search.states):
         return NONE
     for column in range(len(row)):
         search.states[counts.states, column] = row[column]
-    search.index[place] = counts.states
+    search.lookup[place] = counts.states
     counts.states += 1
-    return search.index[place]
+    return search.lookup[place]
 
 
 @kernel
