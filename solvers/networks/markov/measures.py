@@ -38,7 +38,7 @@ def solution_of(
     system = _means(completed, entering, present, waiting)
     system["prob_loss"] = (turned_away + float(flows["rejected"].sum())) / (turned_away + entering)
     inside = space.states[:, : len(stops)].sum(axis=1)
-    system |= _occupancy(np.bincount(inside, chances), levels)
+    system |= _occupancy(_shares(inside, chances), levels)
     solution = Solution(system, stations, unvisited_warnings(network))
     if customers.name is not None:
         solution.classes[customers.name] = system.copy()
@@ -55,7 +55,7 @@ def _station(
 ) -> Measures:
     tables, flow = space.tables, flows[stop]
     servers = tables.plan.stops[stop].servers
-    shares = np.bincount(space.states[:, stop], chances)
+    shares = _shares(space.states[:, stop], chances)
     counts = np.arange(len(shares))
     present, waiting = float(shares @ counts), float(shares @ np.maximum(counts - servers, 0))
     admitted, lost = float(flow["admitted"]), float(flow["turned_away"] + flow["rejected"])
@@ -90,6 +90,10 @@ def _means(completed: float, entering: float, present: float, waiting: float) ->
         mean_response_time=present / entering,
         mean_wait=waiting / entering,
     )
+
+
+def _shares(present: Table, chances: Floats) -> Floats:
+    return np.bincount(present, chances).astype(float)
 
 
 def _occupancy(shares: Floats, levels: int) -> Measures:
