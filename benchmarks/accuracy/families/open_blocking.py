@@ -80,6 +80,9 @@ FAMILIES = (
         ["blocking_decomposition", "holding_nodes"],
         partial(_branching, ["after_service"]),
         _BRANCHING,
+        "`blocking_decomposition` overstates the response time where a station with an scv of 4 "
+        "blocks others. `holding_nodes` overstates blocking by stations with no waiting room, and "
+        "can miss half the throughput.",
         seconds=_SECONDS,
     ),
     Family(
