@@ -9,7 +9,9 @@ from solvers import catalogue, checks
 from solvers.accuracy.measured import finding_for, outside_warnings
 from solvers.method import Extra, Solution
 from solvers.model.errors import Unstable
+from solvers.model.features import Feature
 from solvers.model.limits import Limits
+from solvers.model.network import Network
 from solvers.model.request import SolveRequest
 from solvers.model.result import Result
 from solvers.simulation.layout import Simulable
@@ -17,6 +19,7 @@ from solvers.work import Part, Progress
 
 INSTANT_SECONDS = 0.05
 
+_LEAKS = frozenset({Feature.REJECT, Feature.MULTIPLICATION})
 _MEASURES = {
     Extra.PERCENTILES: ("wait_percentiles", "response_time_percentiles"),
     Extra.THRESHOLDS: ("wait_tail", "response_time_tail"),
@@ -67,7 +70,9 @@ class Analysis:
         result["warnings"] += self.request.percent_warnings()
         if not solution.two_moments_suffice:
             result["warnings"] += self.request.gamma_warnings()
-        return checks.check(result)
+        model = self.request.model
+        conserved = not isinstance(model, Network) or _LEAKS.isdisjoint(model.features())
+        return checks.check(result, conserved=conserved)
 
     def merge(self, outcomes: Sequence[Any]) -> Result:
         return outcomes[0]

@@ -22,12 +22,15 @@ _SHARES = {
 }
 
 
-def check(result: Result) -> Result:
-    """Return the result with plain floats, all finite and in range, and Little's law holding."""
+def check(result: Result, *, conserved: bool = True) -> Result:
+    """Return the result with plain floats, all finite and in range, and Little's law holding.
+
+    Where customers multiply or are rejected inside a network, they are not `conserved`, and the
+    law binds only its stations.
+    """
     for place, measures in _sets(result):
         _tidy(cast(dict[str, Any], measures), place)
     if result["method"]["accuracy"] in ("exact", "approximate"):
-        conserved = _conserves_customers(result)
         for place, measures in _sets(result):
             if conserved or "/stations/" in place:
                 _check_little(measures, place)
@@ -92,20 +95,6 @@ def _trimmed(values: Any, most: float, pointer: str) -> list[float]:
     if not good.all():
         fail(f"{pointer} came to {values[~good][0]:g}")
     return np.clip(values, 0, most).tolist()
-
-
-def _conserves_customers(result: Result) -> bool:
-    """Whether as many complete a network as enter it. If not, Little's law binds only its stations.
-
-    A station's throughput over its visits is the rate at which customers enter. More leave where
-    they multiply, and fewer where some are rejected inside.
-    """
-    completed = result["system"].get("throughput", 0.0)
-    for station in result.get("stations", {}).values():
-        if station.get("visits") and "throughput" in station and not station.get("prob_abandon"):
-            entering = station["throughput"] / station["visits"]
-            return math.isclose(entering, completed, rel_tol=LITTLE_TOLERANCE / 10)
-    return not (result.get("stations") and result["system"].get("prob_loss"))
 
 
 def _check_little(measures: Measures, place: str) -> None:

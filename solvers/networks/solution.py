@@ -61,7 +61,7 @@ def network_solution(network: ResolvedNetwork, *means: Means) -> Solution:
     solution = Solution(system, stations, unvisited_warnings(network))
     for customers, found, service in zip(network.classes, means, services, strict=True):
         _add_class(solution, network, customers, found, service)
-    if bottleneck := _bottleneck(network, stations):
+    if bottleneck := bottleneck_of(network, stations):
         system["bottleneck"] = bottleneck
     return solution
 
@@ -117,7 +117,7 @@ def _end_to_end(throughput: float, stations: Sequence[Measures]) -> Measures:
     )
 
 
-def _bottleneck(network: ResolvedNetwork, stations: dict[str, Measures]) -> str | None:
+def bottleneck_of(network: ResolvedNetwork, stations: dict[str, Measures]) -> str | None:
     """The station that does the greatest share of the work that it could do under a long line."""
     loads = {name: station.get("utilization", 0.0) for name, station in stations.items()}
     for index, node in enumerate(network.stations):

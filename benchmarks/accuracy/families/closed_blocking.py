@@ -57,17 +57,20 @@ FAMILIES = (
         ("balanced_product_form", "akyildiz"),
         partial(draw, ("after_service",)),
         f"{DRAWN} Service is exponential.",
+        seconds=0.2,
     ),
     Family(
         "closed_repeats",
         ("balanced_product_form", "closed_maximum_entropy"),
         partial(draw, REPEATS),
         f"{DRAWN} Service is exponential, and the destination is fresh or fixed.",
+        seconds=0.2,
     ),
     Family(
         "closed_repeats_general",
         ("closed_maximum_entropy",),
         partial(draw, REPEATS, general=True),
         f"{DRAWN} Service is gamma with an scv of 0.25 to 4.",
+        seconds=0.2,
     ),
 )

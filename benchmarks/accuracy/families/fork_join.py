@@ -68,6 +68,7 @@ FAMILIES = (
         _open,
         "Lines of 1 to 3 stations, some with feedback, at least one a fork, at loads of 0.2 to "
         f"0.88. Half are exponential throughout. {_FORKS}",
+        seconds=0.35,
     ),
     Family(
         "closed_fork_join",
@@ -75,5 +76,6 @@ FAMILIES = (
         _closed,
         "Cycles of 2 to 4 stations, at least one a fork, with 2 to 30 customers. Half have a think "
         f"time, and 6 in 10 are exponential throughout. {_FORKS}",
+        seconds=0.25,
     ),
 )

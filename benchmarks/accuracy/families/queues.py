@@ -157,7 +157,7 @@ FAMILIES = [
         "Two to four Poisson classes with priorities, preemptive or not, on 2 to 20 servers at "
         "loads from 0.2 to 0.95. Each has its own shape of service, with means from 0.3 to 3.",
         "The simulations are short, so these figures include much of their noise.",
-        seconds=0.04,
+        seconds=0.4,
         customers=1500,
         marks=(Feature.PRIORITY, Feature.PRIORITY_RESUME),
     ),

@@ -4,6 +4,8 @@ import math
 import statistics
 
 from solvers.method import Solution
+from solvers.model.distributions import Distribution
+from solvers.model.distributions.phases import Phased
 from solvers.model.network import Node, ResolvedNetwork
 from solvers.model.validation import echo
 from solvers.networks.fork_join.longest import Moments, longest, panel_count
@@ -36,10 +38,14 @@ def holding_times(network: ResolvedNetwork, progress: Progress) -> dict[int, Mom
 
 def quadrature_cost(network: ResolvedNetwork) -> float:
     return sum(
-        1e-3 + 5e-6 * panel_count(node.branches, node.pointer) * len(set(node.branches))
+        1e-3 + panel_count(node.branches, node.pointer) * sum(map(_panel_cost, set(node.branches)))
         for node in network.stations
         if len(node.branches) > 1
     )
+
+
+def _panel_cost(time: Distribution) -> float:
+    return 1e-4 + 1e-6 * time.phase_count**2 if isinstance(time, Phased) else 5e-6
 
 
 def order_objection(network: ResolvedNetwork) -> str | None:

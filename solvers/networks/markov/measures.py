@@ -11,7 +11,7 @@ from solvers.model.result import Measures
 from solvers.networks.markov.records import Table
 from solvers.networks.markov.space import Space
 from solvers.networks.markov.stops import UNLIMITED
-from solvers.networks.solution import TIE, unvisited_warnings
+from solvers.networks.solution import bottleneck_of, unvisited_warnings
 
 
 def solution_of(
@@ -45,7 +45,7 @@ def solution_of(
         for index in stops:
             station = stations[network.stations[index].name]
             station["classes"] = {customers.name: station.copy()}
-    if bottleneck := _bottleneck(network, stations):
+    if bottleneck := bottleneck_of(network, stations):
         system["bottleneck"] = bottleneck
     return solution
 
@@ -101,15 +101,3 @@ def _occupancy(shares: Floats, levels: int) -> Measures:
     if levels:
         measures["state_probabilities"] = np.pad(shares, (0, levels))[:levels].tolist()
     return measures
-
-
-def _bottleneck(network: ResolvedNetwork, stations: dict[str, Measures]) -> str | None:
-    """As in the simulator: by utilization, or under load factors by the share of the top speed."""
-    loads = {name: station.get("utilization", 0.0) for name, station in stations.items()}
-    for index, time in network.classes[0].service.items():
-        node = network.stations[index]
-        if node.station.load_factors:
-            work = stations[node.name]["throughput"] * time.mean
-            loads[node.name] = work / node.station.top_speed
-    least = max(loads.values()) * (1 - TIE)
-    return next((name for name, load in loads.items() if load >= least > 0), None)

@@ -51,6 +51,16 @@ def _is_line(network: ResolvedNetwork) -> bool:
     return bool(in_turn) and len(network.classes[0].arrivals) == 1
 
 
+def _network_objection(model: Network) -> str | None:
+    """Lines go by their own name, so that they carry the errors measured on lines."""
+    if objection := _objection(model):
+        return objection
+    rules = {node.blocking for node in model.resolved.stations} - {None}
+    if rules == {"after_service"} and _is_line(model.resolved):
+        return "for a line that blocks after service, it goes by the name `line_decomposition`"
+    return None
+
+
 def _line_objection(model: Network) -> str | None:
     if objection := _objection(model):
         return objection
@@ -108,6 +118,7 @@ METHODS: tuple[Method[Any], ...] = (
         "an open network of one class with any mix of rejection, repeated service and blocking "
         "after service",
         "Altiok and Perros (1987); Dallery and Frein (1993); Kimura (1996)",
+        objection=_network_objection,
     ),
     _entry(
         "open_maximum_entropy",

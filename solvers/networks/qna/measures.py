@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from solvers.checks import LITTLE_TOLERANCE
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.network.resolved import Mask, ResolvedNetwork
@@ -44,8 +43,6 @@ def solution_of(traffic: Traffic, waits: Waits, departure_scv: Floats) -> Soluti
     known = _has_variance(solution, network)[traffic.station]
     _add_station_variances(solution, traffic, waits, known)
     _add_end_to_end(solution, traffic, waits, known)
-    if (traffic.copies != 1).any():
-        _drop_unmatched_counts(solution, network)
     solution.two_moments_suffice = True
     return solution
 
@@ -66,18 +63,6 @@ def _has_variance(solution: Solution, network: ResolvedNetwork) -> Mask:
             "so the variance of the wait is infinite and is left out."
         )
     return known
-
-
-def _drop_unmatched_counts(solution: Solution, network: ResolvedNetwork) -> None:
-    """Where copying and vanishing cancel, the totals would seem to break Little's law."""
-    entering = sum(customers.arrival_rate for customers in network.classes)
-    if math.isclose(entering, solution.system["throughput"], rel_tol=LITTLE_TOLERANCE):
-        for measures in (solution.system, *solution.classes.values()):
-            del measures["mean_in_system"], measures["mean_in_queue"]
-        solution.warnings.append(
-            "As many customers leave as enter, though they multiply on the way. `mean_in_system` "
-            "and `mean_in_queue` are given by station only: add them up for the whole network."
-        )
 
 
 def _times(traffic: Traffic, waits: Waits) -> tuple[tuple[Floats, Floats], ...]:
