@@ -38,6 +38,9 @@ class Family(NamedTuple):
     """The most that a reference may cost, by its estimate, so that every machine does the same."""
     customers: int = 5000
     """In each replication of the first simulation, which runs whatever it costs."""
+    may_overload: bool = False
+    """Whether blocking can overload a model unforeseen. The warm-up is then a fixed share, since
+    the automatic one would run on and on, and a model whose line keeps growing is drawn again."""
     marks: Sequence[Feature] = ()
     """Where a method has several families, this one is for models with any of these features."""
 
@@ -107,8 +110,12 @@ def _simulated(model: Model, seed: int, family: Family) -> Any:
     customers = family.customers
     while True:
         request = {"model": model, "seed": seed, "customers": customers}
+        if family.may_overload:
+            request["warmup"] = customers // 4
         work = operations.prepare("simulate", request)
         result = run_whole(work)
+        if family.may_overload and any("growing" in warning for warning in result["warnings"]):
+            raise Unstable("A line keeps growing.")
         noise, affordable = _noise(result), family.seconds / work.cost
         if noise <= PRECISION or affordable < 2:
             return result

@@ -57,6 +57,7 @@ FAMILIES = (
         ("balanced_product_form", "akyildiz"),
         partial(draw, ("after_service",)),
         f"{DRAWN} Service is exponential.",
+        "At worst, both overstate the throughput: by 15%, and `akyildiz` by 48%.",
         seconds=0.2,
     ),
     Family(
@@ -64,6 +65,8 @@ FAMILIES = (
         ("balanced_product_form", "closed_maximum_entropy"),
         partial(draw, REPEATS),
         f"{DRAWN} Service is exponential, and the destination is fresh or fixed.",
+        "With a fixed destination and a server that never rests, both can overstate the throughput "
+        "by half.",
         seconds=0.2,
     ),
     Family(
@@ -71,6 +74,7 @@ FAMILIES = (
         ("closed_maximum_entropy",),
         partial(draw, REPEATS, general=True),
         f"{DRAWN} Service is gamma with an scv of 0.25 to 4.",
+        "Above load 0.9 the throughput can be off by a quarter to a half.",
         seconds=0.2,
     ),
 )

@@ -68,6 +68,7 @@ FAMILIES = (
         _open,
         "Lines of 1 to 3 stations, some with feedback, at least one a fork, at loads of 0.2 to "
         f"0.88. Half are exponential throughout. {_FORKS}",
+        "At worst, the response time is 16% too short.",
         seconds=0.35,
     ),
     Family(
@@ -76,6 +77,8 @@ FAMILIES = (
         _closed,
         "Cycles of 2 to 4 stations, at least one a fork, with 2 to 30 customers. Half have a think "
         f"time, and 6 in 10 are exponential throughout. {_FORKS}",
+        "With long-tailed branches, `fork_join_marie` can put the response time a quarter too low. "
+        "`fork_join_flow_equivalent` takes only exponential times, and is worst with many branches.",
         seconds=0.25,
     ),
 )

@@ -66,6 +66,7 @@ FAMILIES = (
         ["rejection_decomposition", "blocking_decomposition"],
         partial(_branching, ["reject"]),
         f"{_BRANCHING} Some have feedback.",
+        "Under rejection the two are one method. At worst, the response time is 10% too long.",
         seconds=_SECONDS,
     ),
     Family(
@@ -73,6 +74,7 @@ FAMILIES = (
         ["blocking_decomposition", "open_maximum_entropy"],
         partial(_branching, ["repeat_random", "repeat_fixed"]),
         f"{_BRANCHING} Half repeat to a fixed destination; some of the others have feedback.",
+        may_overload=True,
         seconds=_SECONDS,
     ),
     Family(
@@ -90,6 +92,7 @@ FAMILIES = (
         ["line_decomposition"],
         _line,
         f"Lines of 3 to 50 stations, most of them short; a third block before service. {_STATIONS}",
+        may_overload=True,
         seconds=_SECONDS,
     ),
 )

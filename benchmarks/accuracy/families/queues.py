@@ -156,7 +156,7 @@ FAMILIES = [
         _ranked,
         "Two to four Poisson classes with priorities, preemptive or not, on 2 to 20 servers at "
         "loads from 0.2 to 0.95. Each has its own shape of service, with means from 0.3 to 3.",
-        "The simulations are short, so these figures include much of their noise.",
+        "The waits of single classes are much further off than their response times.",
         seconds=0.4,
         customers=1500,
         marks=(Feature.PRIORITY, Feature.PRIORITY_RESUME),
