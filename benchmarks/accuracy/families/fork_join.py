@@ -1,9 +1,12 @@
 """Open and closed networks with fork-join stations."""
 
+from functools import partial
+
 import numpy as np
 
 from benchmarks.accuracy.study import Family, Model
 from solvers.model.distributions import Gamma
+from solvers.model.features import Feature
 from solvers.networks.fork_join.longest import longest
 from solvers.work import unwatched
 
@@ -48,8 +51,8 @@ def _open(random: np.random.Generator) -> Model:
     return {"kind": "network", "stations": stations}
 
 
-def _closed(random: np.random.Generator) -> Model:
-    stations = _stations(random, int(random.integers(2, 5)), 1, random.random() < 0.4)
+def _closed(random: np.random.Generator, general_share: float = 0.4) -> Model:
+    stations = _stations(random, int(random.integers(2, 5)), 1, random.random() < general_share)
     population = int(random.choice([2, 3, 5, 8, 12, 20, 30]))
     think = round(population * random.uniform(0.3, 2), 2) if random.random() < 0.5 else 0
     return {"kind": "network", "population": population, "think_time": think, "stations": stations}
@@ -78,7 +81,15 @@ FAMILIES = (
         "Cycles of 2 to 4 stations, at least one a fork, with 2 to 30 customers. Half have a think "
         f"time, and 6 in 10 are exponential throughout. {_FORKS}",
         "With long-tailed branches, `fork_join_marie` can put the response time a quarter too low. "
-        "`fork_join_flow_equivalent` takes only exponential times, and is worst with many branches.",
+        "`fork_join_flow_equivalent` takes only exponential times.",
         seconds=0.25,
+        marks=(Feature.GENERAL_SERVICE,),
+    ),
+    Family(
+        "closed_fork_join_exponential",
+        ["fork_join_marie", "fork_join_flow_equivalent"],
+        partial(_closed, general_share=0),
+        "As `closed_fork_join`, but exponential throughout.",
+        seconds=0.05,
     ),
 )
