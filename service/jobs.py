@@ -10,8 +10,9 @@ from typing import ParamSpec, TypeVar
 from service.endings import Endings
 from workers.errors import Unavailable
 from workers.job import Job
+from workers.record import Record
 from workers.settings import JobSettings
-from workers.store import JobStore, Submission
+from workers.store import JobStore
 
 DEADLINE_SECONDS = 1.7
 LONGEST_WAIT_SECONDS = 3600
@@ -39,9 +40,7 @@ class Jobs:
         except TimeoutError:
             raise Unavailable("Redis did not answer in time. Try again shortly.") from None
 
-    async def submit(self, submission: Submission) -> Job:
-        # The time that it takes to write out a large request is not Redis's fault.
-        record = await asyncio.to_thread(self.store.record, submission)
+    async def submit(self, record: Record) -> Job:
         job, steps = await self.call(self.store.submit, record)
         self._threads.submit(self.store.publisher.publish, steps)
         return job

@@ -1,6 +1,5 @@
 """The OpenAPI document. Routes read and write their own JSON, so they name their schemas here."""
 
-from collections.abc import Mapping
 from typing import Any, NotRequired
 
 from fastapi import FastAPI
@@ -10,7 +9,8 @@ from typing_extensions import TypedDict
 from service.problems import MEDIA_TYPE
 from solvers.model.errors import Problem
 from solvers.model.result import MethodEntry, Result, documented
-from solvers.operations import OPERATIONS
+from solvers.operations import FILE, OPERATIONS
+from solvers.work import Operation
 from workers.job import Status
 
 DESCRIPTION = """\
@@ -73,9 +73,12 @@ class Health(TypedDict):
     """`alive` or `ready`."""
 
 
-def answer(schema: Any, description: str) -> dict[str, Any]:
+def answer(schema: Any, description: str, *, csv: bool = False) -> dict[str, Any]:
     media_type = MEDIA_TYPE if schema is Problem else "application/json"
-    return {"description": description, "content": {media_type: {"schema": _reference(schema)}}}
+    content = {media_type: {"schema": _reference(schema)}}
+    if csv:
+        content["text/csv"] = {"schema": {"type": "string"}}
+    return {"description": description, "content": content}
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -92,10 +95,38 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: answer(Problem, meanings[status]) for status in statuses}
 
 
-def request_body(schema: type[BaseModel], examples: Mapping[str, Any]) -> dict[str, Any]:
-    named = {summary: {"summary": summary, "value": value} for summary, value in examples.items()}
-    content = {"schema": _reference(schema), "examples": named}
-    return {"required": True, "content": {"application/json": content}}
+def described(operation: Operation) -> dict[str, Any]:
+    """What FastAPI needs to describe an operation's route."""
+    examples = {
+        title: {"summary": title, "value": value} for title, value in operation.examples.items()
+    }
+    prefer = "`wait=N` holds the call for up to N seconds. `respond-async` makes a job."
+    parameters = [
+        parameter("Prefer", "header", prefer, example="wait=30"),
+        parameter("Idempotency-Key", "header", "The same key and body give the same job."),
+    ]
+    if operation.takes_file:
+        parameters += [found for found in query(operation.request) if found["name"] != FILE]
+        content: dict[str, Any] = {
+            "text/csv": {"schema": {"type": "string"}, "examples": examples},
+            "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        }
+    else:
+        content = {
+            "application/json": {"schema": _reference(operation.request), "examples": examples}
+        }
+    return {
+        "summary": operation.summary,
+        "responses": {
+            200: answer(operation.result, "The answer.", csv=bool(operation.table)),
+            202: answer(Job, "A job. Poll the path in `Location`."),
+            **problems(400, 401, 409, 413, 422, 429, 503),
+        },
+        "openapi_extra": {
+            "requestBody": {"required": True, "content": content},
+            "parameters": parameters,
+        },
+    }
 
 
 def parameter(name: str, place: str, description: str, example: Any = None) -> dict[str, Any]:
@@ -131,7 +162,8 @@ def _reference(schema: Any) -> dict[str, str]:
 
 def _schemas() -> dict[str, Any]:
     types: list[Any] = [Job, JobPage, Methods, Health, Problem]
-    types += [schema for entry in OPERATIONS.values() for schema in (entry.request, entry.result)]
+    types += [entry.request for entry in OPERATIONS.values() if not entry.takes_file]
+    types += [entry.result for entry in OPERATIONS.values()]
     _, found = TypeAdapter.json_schemas(
         [(schema, "validation", TypeAdapter(schema)) for schema in types], ref_template=_REFERENCE
     )

@@ -1,15 +1,12 @@
-"""Reads what a request carries: its JSON body, its query and its preferences."""
+"""Reads what a request carries: its body, its query and its preferences."""
 
-import json
 import re
-from collections import Counter
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple
 
 from fastapi import Request
 from pydantic import BaseModel, ConfigDict
 
-from service.problems import BodyTooLarge, InvalidJson
-from solvers.model.chain_transitions import is_worth_packing, pack
+from service.problems import BodyTooLarge
 from solvers.model.errors import InvalidRequest
 from solvers.model.validation import Validated, echo, suggestion, validate
 
@@ -42,24 +39,6 @@ async def read_body(request: Request, limit: int) -> bytes:
     return b"".join(chunks)
 
 
-def parse_json(body: bytes) -> Any:
-    """JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    if not body or body.isspace():
-        raise InvalidJson('The body is empty. Send a JSON object, such as {"model": {...}}.')
-    try:
-        decoder = _PACKING_DECODER if is_worth_packing(body) else _DECODER
-        return decoder.decode(body.decode(json.detect_encoding(body)))
-    except json.JSONDecodeError as error:
-        cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
-        raise InvalidJson(f"{cause}. Correct the JSON there.") from None
-    except UnicodeDecodeError as error:
-        raise InvalidJson(f"Byte {error.start} is not Unicode text. Send UTF-8.") from None
-    except RecursionError:
-        raise InvalidJson("The JSON is nested far more deeply than any request.") from None
-    except ValueError:
-        raise InvalidJson("A number has thousands of digits. Round it.") from None
-
-
 def read_query(request: Request, schema: type[Validated]) -> Validated:
     for name in request.query_params.keys() - schema.model_fields.keys():
         hint = suggestion(name, schema.model_fields) if schema.model_fields else _NO_QUERY
@@ -80,6 +59,16 @@ def read_preferences(request: Request) -> Preferences:
     return found
 
 
+def accepts_csv(request: Request) -> bool:
+    """Whether `Accept` ranks CSV above JSON."""
+    ranks = {}
+    for entry in request.headers.get("accept", "").lower().split(","):
+        media_type, _, parameters = entry.partition(";")
+        quality = re.search(r"q=([01](?:\.\d*)?)", parameters)
+        ranks[media_type.strip()] = float(quality[1]) if quality else 1.0
+    return ranks.get("text/csv", 0) > ranks.get("application/json", 0)
+
+
 def _seconds(value: str) -> float:
     if match := _SECONDS.fullmatch(value):
         return float(match[1])
@@ -91,21 +80,3 @@ def _check_size(size: int, limit: int) -> None:
         raise BodyTooLarge(
             f"The body is over {limit} bytes. Send less, or raise SOJOURN_MAX_BODY_BYTES."
         )
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InvalidJson(f"The key {echo(key)} appears twice in one object. Keep one.")
-    return found
-
-
-def _constant(name: str) -> NoReturn:
-    raise InvalidJson(f"{name} is not JSON. Send a finite number, or leave the field out.")
-
-
-_DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_constant=_constant)
-_PACKING_DECODER = json.JSONDecoder(
-    object_pairs_hook=lambda pairs: pack(_object(pairs)), parse_constant=_constant
-)

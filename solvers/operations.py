@@ -3,46 +3,42 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solvers import catalogue, examples
-from solvers.accuracy.verification import Verified
-from solvers.analysis import Analysis
+from solvers import catalogue, examples, fitting, logs, planning, staffing
+from solvers.evaluation import simulating, solving
 from solvers.kernels import warm
+from solvers.model.chain_transitions import read_document
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
 from solvers.model.result import MethodEntry, Result
 from solvers.model.simulate_request import SimulateRequest
 from solvers.model.validation import validate
 from solvers.simulation import comparison, replay
-from solvers.simulation.comparison.gradients import Gradients
-from solvers.simulation.simulation import Simulation
 from solvers.work import Operation, Work, run_whole
 
-__all__ = ["OPERATIONS", "methods", "prepare", "run", "warm"]
+__all__ = ["FILE", "OPERATIONS", "methods", "prepare", "restore", "run", "warm"]
 
 DEFAULT_LIMITS = Limits()
-
-
-def _analysis(request: SolveRequest, limits: Limits) -> Work:
-    return (Verified if request.verify else Analysis)(request, limits)
-
-
-def _simulation(request: SimulateRequest, limits: Limits) -> Work:
-    return (Gradients if request.gradients else Simulation)(request, limits)
+# The field that holds the body, where that is a file.
+FILE = "file"
 
 
 OPERATIONS: dict[str, Operation] = {
     "solve": Operation(
-        "Analyse a model, exactly or approximately", SolveRequest, Result, _analysis, examples.SOLVE
+        "Analyse a model, exactly or approximately", SolveRequest, Result, solving, examples.SOLVE
     ),
     "simulate": Operation(
         "Simulate a model, with confidence intervals",
         SimulateRequest,
         Result,
-        _simulation,
+        simulating,
         examples.SIMULATE,
     ),
     **comparison.OPERATIONS,
     **replay.OPERATIONS,
+    **planning.OPERATIONS,
+    **staffing.OPERATIONS,
+    **fitting.OPERATIONS,
+    **logs.OPERATIONS,
 }
 
 
@@ -50,6 +46,11 @@ def prepare(name: str, document: Any, limits: Limits = DEFAULT_LIMITS) -> Work:
     """Validate a request and make every check that can be made at once."""
     operation = OPERATIONS[name]
     return operation.work(validate(operation.request, document), limits)
+
+
+def restore(name: str, body: bytes) -> dict[str, Any]:
+    """The document of a body that has been accepted before."""
+    return {FILE: body} if OPERATIONS[name].takes_file else read_document(body)
 
 
 def run(name: str, document: Any) -> Mapping[str, Any]:

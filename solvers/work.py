@@ -68,6 +68,11 @@ class Operation(NamedTuple):
     work: Callable[[Any, Limits], Work]
     examples: Mapping[str, Any]
     """Requests that the reference offers to run, by title."""
+    takes_file: bool = False
+    """Whether the body is a file, which the request holds as bytes in its field `file`. Its other
+    fields then come from the query, as strings, and each example is the text of a file."""
+    table: Callable[[Any], str] | None = None
+    """Writes a result as CSV."""
 
 
 def run_whole(work: Work, progress: Progress = unwatched) -> Mapping[str, Any]:

@@ -29,7 +29,7 @@ class Claim(NamedTuple):
     operation: str
     request: bytes
     """Its JSON, compressed."""
-    drawn: dict[str, Any]
+    added: dict[str, Any]
     limits: Limits
     parts: int
     outcomes: list[Any]
@@ -47,14 +47,14 @@ class Steps:
         reply = self._scripts.run("claim", job_id, number, token, self._lease)
         if not reply:
             return None
-        operation, request, drawn, limits, parts, outcomes = reply
+        operation, request, added, limits, parts, outcomes = reply
         return Claim(
             job_id,
             int(number),
             token,
             operation.decode(),
             request,
-            json.loads(drawn),
+            json.loads(added),
             Limits.model_validate_json(limits),
             int(parts),
             [json.loads(outcome) for outcome in outcomes],

@@ -1,43 +1,20 @@
 """Jobs as the API handles them: submit, read, list, cancel and delete."""
 
-import hashlib
-import json
 import secrets
-import zlib
 from itertools import chain
 from typing import Any, NamedTuple
 
 from solvers.model.errors import InvalidRequest
 from solvers.model.validation import echo
-from solvers.work import Work
 from workers.broker import Publisher
 from workers.errors import NotFound, QueueFull
 from workers.job import Job
+from workers.record import Record
 from workers.scripts import Scripts
 from workers.settings import JobSettings
 
-# The version of a job's record. Raise it, with a migration, when the record's meaning changes.
-FORMAT = 1
 # Carries the id of each job as it ends or is deleted.
 ENDED_CHANNEL = "sojourn:ended"
-
-
-class Submission(NamedTuple):
-    operation: str
-    body: bytes
-    document: Any
-    work: Work
-    owner: str
-    idempotency_key: str | None = None
-
-
-class Record(NamedTuple):
-    """A submission, written out for Redis."""
-
-    owner: str
-    idempotency: str
-    fingerprint: str
-    fields: dict[str, str | bytes | int]
 
 
 class Page(NamedTuple):
@@ -52,22 +29,6 @@ class JobStore:
         self._settings = settings
         self._scripts = Scripts(settings.redis_url)
         self.publisher = Publisher(settings.redis_url)
-
-    def record(self, submission: Submission) -> Record:
-        operation, body, document, work, owner, key = submission
-        fields: dict[str, str | bytes | int] = {
-            "format": FORMAT,
-            "operation": operation,
-            "request": zlib.compress(body, 1),
-            "drawn": json.dumps(work.drawn),
-            "limits": self._settings.limits.model_dump_json(),
-            "parts": work.parts,
-            "keep": round(1000 * self._settings.job_ttl_seconds),
-        }
-        if not key:
-            return Record(owner, "", "", fields)
-        idempotency = f"sojourn:idempotency:{owner}:{_digest(key)}"
-        return Record(owner, idempotency, _digest([operation, document]), fields)
 
     def submit(self, record: Record) -> tuple[Job, list[bytes]]:
         """Store a job. It will run from here on; publishing its first steps only hastens that."""
@@ -118,7 +79,3 @@ class JobStore:
                 "GET /v1/jobs lists those that exist."
             )
         return reply
-
-
-def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=bytes.hex).encode()).hexdigest()

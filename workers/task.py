@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Callable
 
 from solvers import operations
-from solvers.model.chain_transitions import read_document
 from solvers.model.errors import SojournError, TooLarge
 from solvers.work import More, Part, Progress
 from workers.errors import Unavailable
@@ -50,7 +49,7 @@ def _attempt(claim: Claim, progress: Progress) -> tuple[Ending, str]:
 
 
 def _compute(claim: Claim, progress: Progress) -> tuple[Ending, object]:
-    document = read_document(zlib.decompress(claim.request)) | claim.drawn
+    document = operations.restore(claim.operation, zlib.decompress(claim.request)) | claim.added
     work = operations.prepare(claim.operation, document, claim.limits)
     # A large document would otherwise be held for as long as the work runs.
     del document

@@ -4,22 +4,22 @@ import asyncio
 import contextlib
 import json
 from collections.abc import Awaitable, Callable
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
-from pydantic_core import to_json
 
 from service import openapi
+from service.admission import Call, prepare
 from service.context import Context, context_of
 from service.problems import MEDIA_TYPE
-from service.reading import Query, parse_json, read_body, read_preferences, read_query
+from service.reading import Query, accepts_csv, read_body, read_preferences, read_query
+from service.tables import CSV, table_of
 from solvers import operations
-from solvers.work import Work, run_whole
+from solvers.work import Work
 from workers.errors import Cancelled, Unavailable
 from workers.job import Job
-from workers.store import Submission
+from workers.record import Record
 
-# Up to these, a hop to a thread would cost more than it frees the event loop for.
+# Up to these, for a single queue, a hop to a thread costs more than it frees the event loop for.
 LOOP_BYTES = 8192
 LOOP_SECONDS = 5e-4
 # Cached kernels load within this. If they must be compiled, the request becomes a job.
@@ -29,39 +29,43 @@ router = APIRouter(prefix="/v1", tags=["Computations"])
 
 
 async def _compute(name: str, request: Request) -> Response:
-    context = context_of(request)
-    owner = context.owner(request)
-    preferences = read_preferences(request)
-    if request.scope["query_string"]:
+    context, operation = context_of(request), operations.OPERATIONS[name]
+    owner, preferences = context.owner(request), read_preferences(request)
+    has_query = bool(request.scope["query_string"])
+    if has_query and not operation.takes_file:
         read_query(request, Query)
-    body = await read_body(request, context.settings.max_body_bytes)
-    if len(body) <= LOOP_BYTES:
-        document, work = _prepare(name, body, context)
-    else:
-        document, work = await asyncio.to_thread(_prepare, name, body, context)
+    call = Call(
+        name,
+        dict(request.query_params) if has_query else {},
+        owner,
+        request.headers.get("idempotency-key"),
+        preferences.respond_async,
+        bool(operation.table) and accepts_csv(request),
+    )
+    admitted = await _admit(call, request, context)
+    if isinstance(admitted, bytes):
+        return Response(admitted, media_type=CSV if call.wants_table else "application/json")
 
-    if work.instant and not preferences.respond_async and await _can_run(work, context):
-        quick = work.cost <= LOOP_SECONDS
-        result = _answer(work) if quick else await asyncio.to_thread(_answer, work)
-        return Response(result, media_type="application/json")
-
-    key = request.headers.get("idempotency-key")
-    job = await context.jobs.submit(Submission(name, body, document, work, owner, key))
+    job = await context.jobs.submit(admitted)
     if not preferences.wait:
         return _accepted(job)
     # The job is stored, so its caller must learn its id even if Redis fails now.
     with contextlib.suppress(Unavailable):
         job = await context.jobs.wait(job.id, owner, preferences.wait)
-    return _ended(job) if job.ended else _accepted(job)
+    return await _ended(job, request) if job.ended else _accepted(job)
 
 
-def _prepare(name: str, body: bytes, context: Context) -> tuple[Any, Work]:
-    document = parse_json(body)
-    return document, operations.prepare(name, document, context.limits)
-
-
-def _answer(work: Work) -> bytes:
-    return to_json(run_whole(work))
+async def _admit(call: Call, request: Request, context: Context) -> bytes | Record:
+    body = await read_body(request, context.settings.max_body_bytes)
+    if call.operation == "solve" and len(body) <= LOOP_BYTES and b'"queue"' in body:
+        prepared = prepare(call, body, context.limits)
+    else:
+        prepared = await asyncio.to_thread(prepare, call, body, context.limits)
+    if not (prepared.is_instant and await _can_run(prepared.work, context)):
+        return await asyncio.to_thread(prepared.record, context.settings)
+    if prepared.work.cost <= LOOP_SECONDS:
+        return prepared.answer()
+    return await asyncio.to_thread(prepared.answer)
 
 
 async def _can_run(work: Work, context: Context) -> bool:
@@ -77,8 +81,10 @@ def _accepted(job: Job) -> Response:
     return Response(job.to_json(), 202, headers, "application/json")
 
 
-def _ended(job: Job) -> Response:
+async def _ended(job: Job, request: Request) -> Response:
     headers = {"Content-Location": f"/v1/jobs/{job.id}"}
+    if table := await table_of(job, request):
+        return Response(table, 200, headers, CSV)
     if job.result:
         return Response(job.result, 200, headers, "application/json")
     if job.error:
@@ -98,25 +104,6 @@ for _name, _operation in operations.OPERATIONS.items():
         f"/{_name}",
         _endpoint(_name),
         methods=["POST"],
-        name=_name,
-        summary=_operation.summary,
-        responses={
-            200: openapi.answer(_operation.result, "The answer."),
-            202: openapi.answer(openapi.Job, "A job. Poll the path in `Location`."),
-            **openapi.problems(400, 401, 409, 413, 422, 429, 503),
-        },
-        openapi_extra={
-            "requestBody": openapi.request_body(_operation.request, _operation.examples),
-            "parameters": [
-                openapi.parameter(
-                    "Prefer",
-                    "header",
-                    "`wait=N` holds the call for up to N seconds. `respond-async` makes a job.",
-                    example="wait=30",
-                ),
-                openapi.parameter(
-                    "Idempotency-Key", "header", "The same key and body give the same job."
-                ),
-            ],
-        },
+        name=_name.replace("/", "_"),
+        **openapi.described(_operation),
     )

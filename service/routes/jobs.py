@@ -9,6 +9,7 @@ from pydantic import Field
 from service import openapi
 from service.context import context_of
 from service.reading import Query, read_preferences, read_query
+from service.tables import CSV, table_of
 from workers.job import Status
 
 router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
@@ -51,7 +52,7 @@ async def list_jobs(request: Request) -> Response:
     "/{id}",
     summary="Read a job, or wait for it to end",
     responses={
-        200: openapi.answer(openapi.Job, "The job."),
+        200: openapi.answer(openapi.Job, "The job; or as CSV, its table of results.", csv=True),
         **openapi.problems(401, 404, 422, 503),
     },
     openapi_extra={"parameters": [_ID, *openapi.query(Poll)]},
@@ -61,6 +62,8 @@ async def get_job(request: Request) -> Response:
     owner = context.owner(request)
     wait = read_query(request, Poll).wait or read_preferences(request).wait
     job = await context.jobs.wait(request.path_params["id"], owner, wait)
+    if table := await table_of(job, request):
+        return Response(table, media_type=CSV)
     return _json(job.to_json())
 
 

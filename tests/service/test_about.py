@@ -29,8 +29,9 @@ def test_every_example_runs(service):
     }
     assert {"/v1/solve", "/v1/simulate"} <= posts.keys()
     for path, post in posts.items():
-        examples = post["requestBody"]["content"]["application/json"]["examples"]
-        assert examples
-        for example in examples.values():
-            response = service.http.post(path, json=example["value"], headers={"Prefer": "wait=60"})
+        media_type, content = next(iter(post["requestBody"]["content"].items()))
+        assert content["examples"]
+        for example in content["examples"].values():
+            body = {"json" if "json" in media_type else "content": example["value"]}
+            response = service.http.post(path, **body, headers={"Prefer": "wait=60"})
             assert response.status_code == 200, response.text

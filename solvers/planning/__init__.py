@@ -1,0 +1,5 @@
+"""What-if tables and least capacity: the `sweep` and `plan` operations."""
+
+from solvers.work import Operation
+
+OPERATIONS: dict[str, Operation] = {}
