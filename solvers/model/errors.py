@@ -81,3 +81,11 @@ class NotConverged(SojournError):
 
 class Deadlock(SojournError):
     code, title, status = "deadlock", "Full stations wait on each other for ever", 422
+
+
+class Infeasible(SojournError):
+    code, title, status = "infeasible", "No choice within the bounds meets the targets", 422
+
+
+class UnreadableLog(SojournError):
+    code, title, status = "unreadable_log", "The log cannot be read", 422
