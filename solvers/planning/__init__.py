@@ -1,5 +1,6 @@
-"""What-if tables and least capacity: the `sweep` and `plan` operations."""
+"""What-if tables, and the least capacity that meets a target."""
 
+from solvers.planning import plan
 from solvers.work import Operation
 
-OPERATIONS: dict[str, Operation] = {}
+OPERATIONS: dict[str, Operation] = {**plan.OPERATIONS}
