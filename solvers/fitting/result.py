@@ -1,0 +1,52 @@
+"""What a fit answers."""
+
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from solvers.model.result import documented
+
+
+@documented
+class QuantilePair(TypedDict):
+    """A point of a Q-Q plot."""
+
+    probability: float
+    observed: float
+    fitted: float
+
+
+@documented
+class DistributionFit(TypedDict):
+    """One distribution, and how well it describes the samples."""
+
+    distribution: dict[str, Any]
+    """Pastes into a model as it is."""
+    mean: float
+    scv: float
+    parameters: int
+    """How many numbers were estimated."""
+    log_likelihood: float | None
+    aic: float | None
+    """Akaike's criterion: lower is better. Null for `empirical`, unless values repeat often."""
+    ks_statistic: float
+    """The largest gap between the fitted and the observed distribution function."""
+    qq: list[QuantilePair]
+
+
+@documented
+class Fitted(TypedDict):
+    """Distributions fitted to samples."""
+
+    count: int
+    mean: float
+    scv: float
+    """Sample variance over squared mean."""
+    autocorrelation: float
+    """Between each sample and the next; 0 if they do not vary."""
+    resolution: float | None
+    """The step to which the samples seem to be rounded."""
+    fits: list[DistributionFit]
+    """Best first."""
+    warnings: list[str]
+    """What to know before relying on the fits."""
