@@ -1,6 +1,6 @@
-"""What-if tables, and the least capacity that meets a target."""
+"""What-if tables and least capacity: the `sweep` and `plan` operations."""
 
-from solvers.planning import plan
+from solvers.planning import plan, sweep
 from solvers.work import Operation
 
-OPERATIONS: dict[str, Operation] = {**plan.OPERATIONS}
+OPERATIONS: dict[str, Operation] = {**sweep.OPERATIONS, **plan.OPERATIONS}

@@ -59,6 +59,13 @@ def with_field(
     return changed
 
 
+def rival(path: Path) -> Path | None:
+    """The field that says the same in another way, and goes when this one is set."""
+    if path[-1] not in _RIVALS or (len(path) > 1 and path[-2] in _BY_STATION):
+        return None
+    return (*path[:-1], _RIVALS[str(path[-1])])
+
+
 def measure(result: Mapping[str, Any], pointer: str, blame: str | None = None) -> float:
     """The number at a pointer into a result."""
     path: list[str | int] = []
