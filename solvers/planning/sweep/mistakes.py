@@ -90,7 +90,7 @@ def _blame(verb: str, paths: dict[str, Path], fault: Fault) -> Fault | None:
     at, detail = fault["pointer"], fault["detail"]
     if at.startswith("/vary/"):
         return fault
-    if not detail.startswith("There is no "):
+    if not (detail.startswith("There is no ") or "there is no such" in detail):
         return None
     for pointer, path in sorted(paths.items(), key=lambda item: -len(item[1])):
         varied = pointer_to(("model", *path))

@@ -58,6 +58,11 @@ def test_an_object_is_set_before_its_fields_which_only_some_need_have():
         (request({"/server": list(range(1, 999))}), "/vary/~1server", '"servers"'),
         (request({"/servise/mean": [1]}), "/vary/~1servise~1mean", '"service"'),
         (request({"servers": [1]}), "/vary/servers", "slash"),
+        (
+            request({"/stations/0/routing/db": [1]}, TIERS),
+            "/vary/~1stations~10~1routing~1db",
+            "=db",
+        ),
         (request({"/stations/wab/servers": [1]}, TIERS), "/vary/~1stations~1wab~1servers", '"web"'),
         (request({"/service/mean": [1], "/service/rate": [1]}), "/vary/~1service~1rate", "same"),
         (request({"/servers": [1]}, percentile=[9]), "/solve/percentile", '"percentiles"'),
