@@ -1,0 +1,87 @@
+"""What a search may claim: why a plan is not proven, or why there is none."""
+
+from solvers.model.errors import Fault, Infeasible, InvalidRequest, SojournError, Unstable
+from solvers.planning.plan.axes import Point
+from solvers.planning.plan.request import PlanReading, PlanTarget
+from solvers.planning.plan.trials import Trials
+
+
+def require_measures(trials: Trials) -> None:
+    """Refuse a target that points at nothing, without a whole search for it."""
+    absent = []
+    for share in (2, 1, 0):
+        trial = trials.trial(trials.subject.diagonal(share, 2))
+        if trial.error is None:
+            return
+        if isinstance(trial.error, InvalidRequest) and not trial.decided:
+            absent.append(trial.error)
+    if absent:
+        raise absent[0]
+
+
+def doubt(trials: Trials, *, searched: bool) -> str | None:
+    """Why the best point is not proven optimal. `searched`: every better one was ruled out."""
+    if trials.subject.request.verb == "simulate":
+        return (
+            "Each target holds over its whole confidence interval. A better plan may meet the "
+            "targets too: longer runs narrow the intervals, and may find it."
+        )
+    if trials.inexact:
+        extent = "no better plan meets them" if searched else "the search found no better plan"
+        return (
+            f"The targets were judged by `{trials.inexact}`, which is not exact. By its figures "
+            f"{extent}, but the real system may differ. Check the plan with /v1/simulate."
+        )
+    for point, trial in trials.tried.items():
+        if trial.error and not trial.decided:
+            return f"The targets could not be judged at {_at(trials, point)}: {trial.error.detail}"
+    if searched:
+        return None
+    return (
+        "No small change improves this plan, as far as the search went, but not every better "
+        "choice was ruled out. A proof needs a measure known to be monotone, or counts with "
+        "narrower ranges."
+    )
+
+
+def refusal(trials: Trials, *, searched: bool) -> SojournError:
+    """For a search that found nothing: the targets missed at the point that came closest."""
+    point = min(trials.tried, key=lambda point: trials.tried[point].shortfall)
+    trial = trials.tried[point]
+    proven = searched and doubt(trials, searched=True) is None
+    lead = "No choice within the bounds meets" if proven else "No choice that was tried meets"
+    if trial.error:
+        errors = {point: each.error for point, each in trials.tried.items() if each.error}
+        for at, error in errors.items():
+            if not trials.tried[at].decided:
+                return error
+        point = next((at for at, error in errors.items() if isinstance(error, Unstable)), point)
+        measure = trials.subject.request.targets[0].measure
+        return Infeasible(
+            f"{lead} the target on {measure}, since none has a long run. At {_at(trials, point)}: "
+            f"{errors[point].detail} Widen `vary`.",
+            pointer="/targets/0",
+        )
+    rows = zip(trials.subject.request.targets, trial.readings, trial.misses, strict=True)
+    faults = [
+        Fault(pointer=f"/targets/{index}", detail=_missed(target, reading))
+        for index, (target, reading, missed) in enumerate(rows)
+        if missed
+    ]
+    return Infeasible(
+        f"{lead} the targets. The closest is {_at(trials, point)}. "
+        f"{' '.join(fault['detail'] for fault in faults[:3])} Widen `vary`, or relax the target.",
+        faults=faults,
+    )
+
+
+def _missed(target: PlanTarget, reading: PlanReading) -> str:
+    limits = (("at least", target.min), ("at most", target.max))
+    wanted = " and ".join(f"{words} {limit:.10g}" for words, limit in limits if limit is not None)
+    width = f" ± {reading['half_width']:.3g}" if "half_width" in reading else ""
+    return f"{target.measure} reaches {reading['value']:.10g}{width}, and must be {wanted}."
+
+
+def _at(trials: Trials, point: Point) -> str:
+    values = trials.subject.values(point)
+    return ", ".join(f"{pointer} = {value:.10g}" for pointer, value in values.items())
