@@ -65,6 +65,8 @@ class Analysis:
         self._add_measured_error(result, solution)
         if solution.curve:
             result["curve"] = solution.curve
+        if solution.intervals:
+            result["intervals"] = solution.intervals
         if solution.equivalent_station:
             result["equivalent_station"] = solution.equivalent_station
         result["warnings"] += self.request.percent_warnings()

@@ -59,6 +59,8 @@ def _sets(result: Result | CurvePoint, at: str = "") -> Iterator[tuple[str, Meas
         yield f"{at}/stations/{name}", station
         for class_name, measures in station.get("classes", {}).items():
             yield f"{at}/stations/{name}/classes/{class_name}", measures
+    for index, interval in enumerate(cast(Result, result).get("intervals", ())):
+        yield f"{at}/intervals/{index}", cast(Measures, interval)
     for index, point in enumerate(cast(Result, result).get("curve", ())):
         yield from _sets(point, f"/curve/{index}")
 

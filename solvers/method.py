@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from solvers.model.features import Feature
 from solvers.model.request import SolveRequest
-from solvers.model.result import Accuracy, CurvePoint, Measures
+from solvers.model.result import Accuracy, CurvePoint, Measures, SolvedInterval
 from solvers.work import Progress
 
 # What evaluating a formula costs, in seconds.
@@ -36,6 +36,7 @@ class Solution:
     warnings: list[str] = field(default_factory=list)
     classes: dict[str, Measures] = field(default_factory=dict)
     curve: list[CurvePoint] = field(default_factory=list)
+    intervals: list[SolvedInterval] = field(default_factory=list)
     equivalent_station: dict[str, Any] | None = None
     accuracy: Accuracy | None = None
     """Where this answer is less than the method declares."""

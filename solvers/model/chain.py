@@ -7,20 +7,30 @@ from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, model_validator
 from scipy.sparse import csr_array, diags_array
 
-from solvers.model.chain_transitions import MOST_CHAIN_STATES, RateOrZero, Table, Transitions
+from solvers.model.chain_transitions import MOST_CHAIN_STATES, Table, Transitions
 from solvers.model.features import Features
-from solvers.model.fields import LARGEST, ROUNDING, Floats, Name, Probabilities, Schema, refuse
+from solvers.model.fields import (
+    ROUNDING,
+    Floats,
+    Name,
+    Probabilities,
+    RateOrZero,
+    Schema,
+    SignedRate,
+    TimeUnit,
+    refuse,
+)
 from solvers.model.validation import echo, suggestion
 
 # A chance of staying that was computed as 1 less the others may be this far below 0.
 CANCELLATION = 1e-12
 
-Entry = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
-
 
 class MarkovModel(Schema):
     """What both kinds of chain have."""
 
+    time_unit: TimeUnit | None = None
+    """The unit of plain numbers and of results. With it, write "3 min" or "120/h" anywhere."""
     initial: Probabilities | None = None
     """The probability of each state at time 0."""
 
@@ -88,7 +98,7 @@ class Chain(MarkovModel):
     """Whether it moves at rates, or in steps with probabilities."""
     states: Annotated[list[Name], Field(min_length=1)] | None = None
     """A name for each state. By default, the names in `transitions` in order of appearance."""
-    matrix: Annotated[list[list[Entry]], Field(min_length=1)] | None = None
+    matrix: Annotated[list[list[SignedRate]], Field(min_length=1)] | None = None
     """The generator, whose rows sum to 0, or the transition matrix, whose rows sum to 1."""
     transitions: Transitions | None = None
     """The moves one by one, in place of `matrix`. A state with none is never left."""

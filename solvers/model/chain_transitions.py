@@ -10,7 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
-from solvers.model.fields import LARGEST, WHOLE, Floats, Name, Probability, Schema, one_of, refuse
+from solvers.model.fields import (
+    LARGEST,
+    WHOLE,
+    Floats,
+    Name,
+    Probability,
+    RateOrZero,
+    Schema,
+    one_of,
+    refuse,
+)
 from solvers.model.validation import echo
 
 MOST_CHAIN_STATES = 10_000_000
@@ -19,7 +29,6 @@ PACKED_FROM = 2**22
 
 _PACKED = struct.Struct("iid?")
 
-RateOrZero = Annotated[float, Field(ge=0, le=LARGEST)]
 
 if TYPE_CHECKING:
     State: TypeAlias = int | str

@@ -23,6 +23,12 @@ class CompareRequest(SimulationOptions):
     def _check_options(self) -> Self:
         if self.gradients:
             refuse("A comparison has none. Ask /v1/simulate for each model's.", "gradients")
+        units = {name: model.time_unit for name, model in self.models.items() if model.time_unit}
+        first = next(iter(units.values()), None)
+        for name, unit in units.items():
+            if unit != first:
+                detail = f'Results are compared in one unit. Make this "{first}", as it is above.'
+                refuse(detail, "models", name, "time_unit")
         return self
 
     def of_model(self, name: str, seed: int) -> SimulateRequest:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, NoReturn, Union
+from enum import StrEnum
+from typing import Annotated, Any, Literal, NoReturn, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,10 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
+    GetJsonSchemaHandler,
     Tag,
 )
-from pydantic_core import PydanticCustomError
+from pydantic_core import CoreSchema, PydanticCustomError
 
 # Within these bounds, fourth powers and ratios of times and rates stay inside a double.
 SMALLEST, LARGEST = 1e-50, 1e50
@@ -36,6 +38,19 @@ class Schema(BaseModel):
         serialize_by_alias=True,
         use_attribute_docstrings=True,
     )
+
+
+class Dimension(StrEnum):
+    """Marks a number that a request may also write with a unit. `validate` converts it."""
+
+    TIME = "time"
+    RATE = "rate"
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        example = "3 min" if self is Dimension.TIME else "120/h"
+        return {"anyOf": [handler(schema), {"type": "string", "examples": [example]}]}
 
 
 def refuse(detail: str, *path: str | int) -> NoReturn:
@@ -62,9 +77,12 @@ def _scaled_to_one(probabilities: Sequence[float]) -> list[float]:
 
 Floats = NDArray[np.float64]
 
-Time = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
-TimeOrZero = Annotated[float, Field(ge=0, le=LARGEST)]
-Rate = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
+TimeUnit = Literal["ms", "s", "min", "h", "d"]
+Time = Annotated[float, Field(ge=SMALLEST, le=LARGEST), Dimension.TIME]
+TimeOrZero = Annotated[float, Field(ge=0, le=LARGEST), Dimension.TIME]
+Rate = Annotated[float, Field(ge=SMALLEST, le=LARGEST), Dimension.RATE]
+RateOrZero = Annotated[float, Field(ge=0, le=LARGEST), Dimension.RATE]
+SignedRate = Annotated[float, Field(ge=-LARGEST, le=LARGEST), Dimension.RATE]
 Factor = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Probabilities = Annotated[list[Probability], Field(min_length=1), AfterValidator(_scaled_to_one)]

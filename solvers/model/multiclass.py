@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from solvers.model.distributions import AnyArrivals, AnyDistribution, Distribution, Schedule
 from solvers.model.features import Feature, Features
-from solvers.model.fields import Count, Name, Schema, refuse
+from solvers.model.fields import Count, Name, Schema, TimeUnit, refuse
 from solvers.model.queue import Slotting, arrival_features, require_slots
 from solvers.model.stability import lasting_work, require_stable
 from solvers.model.station import Station
@@ -55,6 +55,8 @@ class MulticlassQueue(Station):
     """One station with several classes of customer."""
 
     kind: Literal["queue"] = "queue"
+    time_unit: TimeUnit | None = None
+    """The unit of plain numbers and of results. With it, write "3 min" or "120/h" anywhere."""
     classes: Annotated[list[QueueClass], Field(min_length=1, max_length=MOST_CLASSES)]
     """The classes, each with a `name`."""
     arrivals: AnyArrivals | None = None

@@ -13,7 +13,7 @@ from solvers.model.distributions import (
     Schedule,
 )
 from solvers.model.features import Feature, Features
-from solvers.model.fields import Count, refuse
+from solvers.model.fields import Count, TimeUnit, refuse
 from solvers.model.mechanisms import WHOLE_TYPES, is_whole
 from solvers.model.stability import keeps_up, lasting_work, require_stable
 from solvers.model.station import Station
@@ -25,6 +25,8 @@ class Queue(Station):
     """One station."""
 
     kind: Literal["queue"] = "queue"
+    time_unit: TimeUnit | None = None
+    """The unit of plain numbers and of results. With it, write "3 min" or "120/h" anywhere."""
     arrivals: AnyArrivals
     """The time between arrivals, such as {"rate": 9}."""
     service: AnyDistribution

@@ -12,6 +12,7 @@ from solvers.model.fields import (
     Name,
     Schema,
     TimeOrZero,
+    TimeUnit,
     one_of,
     refuse,
 )
@@ -68,6 +69,8 @@ class ReplayRequest(Schema):
     """What happens to a customer bound from one station for another that is full."""
     start_time: TimeOrZero = 0.0
     """When `initial_customers` are present, and time averages begin."""
+    time_unit: TimeUnit | None = None
+    """The unit of plain numbers and of results. With it, write "3 min" or "120/h" anywhere."""
     paths: bool = False
     """Also give each station's sample paths."""
     percentiles: list[Percent] = Field(default=[], max_length=MOST_POINTS)

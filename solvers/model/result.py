@@ -197,6 +197,22 @@ class CurvePoint(TypedDict):
 
 
 @documented
+class SolvedInterval(Values):
+    """A stretch of time in which neither the rate of arrivals nor the servers change."""
+
+    start: float
+    """When it begins."""
+    end: NotRequired[float]
+    """When it ends. Left out if it lasts for ever."""
+    arrival_rate: float
+    """Arrivals offered per time unit."""
+    servers: NotRequired[int]
+    """How many are on duty. Left out for infinite servers."""
+    backlog: NotRequired[float]
+    """Of an interval that is overloaded or inherits a line: the customers carried past its end."""
+
+
+@documented
 class Verification(TypedDict):
     """A check of an answer by simulation."""
 
@@ -222,6 +238,8 @@ class Result(TypedDict):
     """For the request's `curve`: the network at rising populations, ending with its own."""
     equivalent_station: NotRequired[dict[str, Any]]
     """For the request's `reduce`: one station, for a model, that stands for those named."""
+    intervals: NotRequired[list[SolvedInterval]]
+    """Of a queue with a schedule or a shift plan: the measures of each interval, in order."""
     verification: NotRequired[Verification]
     """For the request's `verify`."""
     run: NotRequired[Run]

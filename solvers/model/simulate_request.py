@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 else:
     Warmup = one_of(
         {"length": TimeOrZero, "word": Literal["auto"]},
-        lambda value: "word" if isinstance(value, str) and not value.isdigit() else "length",
+        lambda value: "word" if isinstance(value, str) and value[:1].isalpha() else "length",
     )
 
 

@@ -9,8 +9,10 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
+from solvers.model.conversion import Conversion
 from solvers.model.errors import Fault, InvalidRequest, pointer_to
 from solvers.model.fields import refuse
+from solvers.model.units import has_unit
 
 MOST_FAULTS = 20
 LONGEST_ECHO = 60
@@ -40,17 +42,36 @@ Validated = TypeVar("Validated", bound=BaseModel)
 
 
 def validate(schema: type[Validated], document: Any) -> Validated:
-    try:
-        return schema.model_validate(document)
-    except ValidationError as failure:
-        errors = failure.errors(include_url=False)
+    """Units are looked for only once a string has failed, so plain numbers pay nothing for them."""
+    outcome = _attempt(schema, document)
+    objections: dict[str, str] = {}
+    if isinstance(outcome, list) and any(_wants_number(error) for error in outcome):
+        conversion = Conversion(schema, document)
+        outcome, objections = _attempt(schema, conversion.document), conversion.objections
+    if not isinstance(outcome, list):
+        return outcome
+    errors = outcome
     # A misspelt field comes first, since it is often the cause of a missing one.
-    errors.sort(key=lambda error: error["type"] != "extra_forbidden")
+    errors.sort(key=lambda error: (error["type"] != "extra_forbidden", _wants_number(error)))
     faults = [_fault(schema, error) for error in errors[:MOST_FAULTS]]
+    for fault in faults:
+        fault["detail"] = objections.get(fault["pointer"], fault["detail"])
     detail = f"{faults[0]['pointer'] or 'The request'}: {faults[0]['detail']}"
     if len(errors) > 1:
         detail += f" ({len(errors) - 1} more: see `errors`.)"
     raise InvalidRequest(detail, faults=faults)
+
+
+def _attempt(schema: type[Validated], document: Any) -> Validated | list[ErrorDetails]:
+    try:
+        return schema.model_validate(document)
+    except ValidationError as failure:
+        return failure.errors(include_url=False)
+
+
+def _wants_number(error: ErrorDetails) -> bool:
+    given = error["input"]
+    return error["type"] == "float_type" and isinstance(given, str) and has_unit(given)
 
 
 def suggestion(word: Any, known: Iterable[str]) -> str:

@@ -10,13 +10,13 @@ from scipy.sparse import csgraph
 
 from solvers.model.distributions.absorption import Phases
 from solvers.model.distributions.phases import MOST_PHASES, Phased
-from solvers.model.fields import LARGEST, SMALLEST, Floats, refuse
+from solvers.model.fields import LARGEST, SMALLEST, Floats, SignedRate, refuse
 
 # The share of its diagonal entry by which a row of d0 + d1 may miss 0, as rounded input does.
 _ROW_ROUNDING = 1e-6
 
 Rates = Annotated[
-    list[list[Annotated[float, Field(ge=-LARGEST, le=LARGEST)]]],
+    list[list[SignedRate]],
     Field(min_length=1, max_length=MOST_PHASES),
 ]
 

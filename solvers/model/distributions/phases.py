@@ -12,7 +12,15 @@ from scipy.sparse import csgraph
 from solvers.model.distributions.absorption import Phases, evolve, has_returns, resolve
 from solvers.model.distributions.base import ByMeanAndScv, Distribution
 from solvers.model.distributions.exponentials import Numbers, in_blocks
-from solvers.model.fields import LARGEST, Floats, Probabilities, Probability, Time, refuse
+from solvers.model.fields import (
+    LARGEST,
+    Floats,
+    Probabilities,
+    Probability,
+    SignedRate,
+    Time,
+    refuse,
+)
 
 MOST_PHASES = 500
 
@@ -161,7 +169,7 @@ class PhaseType(Phased):
     type: Literal["phase_type"] = "phase_type"
     initial: Annotated[Probabilities, Field(max_length=MOST_PHASES)]
     """The chance of starting in each phase."""
-    generator: list[list[Annotated[float, Field(ge=-LARGEST, le=LARGEST)]]]
+    generator: list[list[SignedRate]]
     """Rates between the phases. The diagonal is minus the whole rate out, ending included."""
 
     @model_validator(mode="after")

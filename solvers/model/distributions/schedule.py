@@ -3,14 +3,14 @@
 import math
 import operator
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from solvers.model.distributions.absorption import Phases
 from solvers.model.distributions.phases import Phased
-from solvers.model.fields import LARGEST, SMALLEST, refuse
+from solvers.model.fields import SMALLEST, RateOrZero, refuse
 from solvers.model.timetable import Timetable
 
 
@@ -18,7 +18,7 @@ class Schedule(Timetable, Phased):
     """Poisson arrivals at a rate that changes. As a distribution, it is a gap at the mean rate."""
 
     type: Literal["schedule"] = "schedule"
-    rates: list[Annotated[float, Field(ge=0, le=LARGEST)]]
+    rates: list[RateOrZero]
     """The rate of arrivals in each stretch, which may be 0."""
 
     @model_validator(mode="after")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from solvers.model.features import Features
-from solvers.model.fields import refuse
+from solvers.model.fields import TimeUnit, refuse
 from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
 from solvers.model.network.resolution import resolve
 from solvers.model.network.resolved import Blocking, ResolvedNetwork
@@ -18,6 +18,8 @@ class Network(Customers):
     """Several stations. With no `routing` or `visits`, customers take them in the listed order."""
 
     kind: Literal["network"] = "network"
+    time_unit: TimeUnit | None = None
+    """The unit of plain numbers and of results. With it, write "3 min" or "120/h" anywhere."""
     stations: Annotated[list[NetworkStation], Field(min_length=1)]
     """The stations, each with a `name`."""
     classes: Annotated[list[NetworkClass], Field(min_length=1)] | None = None
