@@ -69,7 +69,7 @@ def about_best(best: DistributionFit, sample: Sample) -> Iterator[str]:
     if abs(best["mean"] / sample.mean - 1) > 0.02:
         yield (
             f"The best fit has a mean of {best['mean']:.4g}, and the samples {sample.mean:.4g}. "
-            "The load of a queue follows the mean: `empirical` keeps it."
+            "The load of a queue follows the mean: `empirical` keeps that of the samples."
         )
     if sample.scv > 0.1 and not 2 / 3 < best["scv"] / sample.scv < 3 / 2:
         yield (

@@ -12,6 +12,8 @@ MOST_CELLS = 500
 HAIR = 1e-7
 # A rounded value may miss its multiple by this share of a step, as differences of clocks do.
 _SLACK = 1e-3
+# Values below this count as zero, which keeps every ratio of two inside a double.
+_NEGLIGIBLE = 1e-100
 
 
 class Cells(NamedTuple):
@@ -38,6 +40,7 @@ class Sample(NamedTuple):
 def summarise(samples: Floats) -> Sample:
     """Of samples that are not all zero."""
     ordered, mean = np.sort(samples), float(samples.mean())
+    ordered[ordered < _NEGLIGIBLE] = 0
     scv = float(np.var(samples / mean, ddof=min(1, len(samples) - 1)))
     values, counts = np.unique(ordered, return_counts=True)
     step = _resolution(values, tied=len(values) < len(ordered))
@@ -66,7 +69,8 @@ def _resolution(values: Floats, tied: bool) -> float | None:
     if tied or len(values) >= 10:
         steps.append(float(f"{gaps.min():.12g}"))
     for step in sorted(steps, reverse=True):
-        if _are_multiples(positive[:50], step) and _are_multiples(positive, step):
+        parts_values = step <= (values[-1] - values[0]) * (1 + _SLACK)
+        if parts_values and _are_multiples(positive[:50], step) and _are_multiples(positive, step):
             return step
     return None
 
