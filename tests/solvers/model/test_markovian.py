@@ -1,7 +1,7 @@
 import pytest
 
 from solvers.model.distributions import Markovian
-from tests.support import close, queue, refusal
+from tests.support import close, queue, refusal, simulate, solve
 
 SWITCHED = {"type": "markovian", "d0": [[-5.0, 1.0], [3.0, -3.0]], "d1": [[4.0, 0.0], [0.0, 0.0]]}
 
@@ -40,6 +40,7 @@ def test_only_arrivals_can_be_markovian():
 
 @pytest.mark.parametrize("arrivals", [SWITCHED, {"type": "markovian", "d0": [[-1]], "d1": [[1]]}])
 def test_the_simulator_does_not_draw_the_gaps_as_if_independent(arrivals):
-    problem = refusal(queue(arrivals=arrivals, service={"mean": 0.1}), "simulate")
-    assert problem["code"] == "no_method"
-    assert "correlated arrivals" in problem["detail"]
+    model = queue(arrivals=arrivals, service={"mean": 0.1})
+    simulated = simulate(model, customers=20_000)["system"]
+    error = abs(simulated["mean_wait"] - solve(model)["system"]["mean_wait"])
+    assert error < 2 * simulated["half_widths"]["mean_wait"] < 0.2 * simulated["mean_wait"]

@@ -190,4 +190,4 @@ def test_preemption_on_several_servers_needs_exponential_service():
 
 
 def test_too_many_state_probabilities_are_refused():
-    assert refusal(between(), state_probabilities=10**6)["code"] == "too_large"
+    assert refusal(between(), method="jackson", state_probabilities=10**6)["code"] == "too_large"
