@@ -1,0 +1,7 @@
+"""From a log file, as people save it, to the times of its customers."""
+
+from solvers.logs.reading.log import Log, read_log
+from solvers.logs.reading.options import LogOptions
+from solvers.logs.reading.size import reading_cost
+
+__all__ = ["Log", "LogOptions", "read_log", "reading_cost"]
