@@ -113,3 +113,11 @@ def test_the_table_has_a_line_for_each_point():
     assert (overloaded["error/code"], overloaded["system/mean_wait"]) == ("unstable", "")
     assert float(stable["stations/=x/mean_wait"]) == close(1)
     assert stable["/stations/=db/name"] == "'=x"
+
+
+def test_values_and_options_may_have_units():
+    model = DESK | {"time_unit": "min"}
+    (row,) = rows({"/arrivals/rate": ["15/h"]}, model, thresholds=["30 s"])
+    assert row["values"] == {"/arrivals/rate": "15/h"}
+    assert row["result"]["system"]["utilization"] == close(0.25)
+    assert row["result"]["system"]["wait_tail"][0]["time"] == close(0.5)
