@@ -32,7 +32,8 @@ def check(result: Result, *, conserved: bool = True) -> Result:
         _tidy(cast(dict[str, Any], measures), place)
     if result["method"]["accuracy"] in ("exact", "approximate"):
         for place, measures in _sets(result):
-            if conserved or "/stations/" in place:
+            # An interval with a backlog serves customers who came in another.
+            if "backlog" not in measures and (conserved or "/stations/" in place):
                 _check_little(measures, place)
     return result
 

@@ -12,6 +12,7 @@ from solvers.queues import (
     phase_type,
     priority,
     slotted,
+    varying,
 )
 
 # Closed forms come before the methods that build a chain.
@@ -26,4 +27,4 @@ _DIRECT: tuple[Method[Any], ...] = (
     *priority.METHODS,
 )
 
-METHODS = (*_DIRECT, *disciplines.invariance_methods(_DIRECT))
+METHODS = (*_DIRECT, *disciplines.invariance_methods(_DIRECT), varying.pointwise_method(_DIRECT))
