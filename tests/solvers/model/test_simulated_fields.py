@@ -97,12 +97,10 @@ def test_every_method_refuses_a_feature_that_it_does_not_cover(feature, model):
 
 
 @pytest.mark.parametrize("options", [{}, {"times": [1]}])
-@pytest.mark.parametrize("period", [{}, {"period": 24}])
-def test_an_overloaded_schedule_is_refused_for_its_feature(options, period):
-    arrivals = {"type": "schedule", "starts": [0, 8], "rates": [90, 0]} | period
-    problem = refusal(single(arrivals=arrivals), **options)
-    assert problem["code"] == "no_method"
-    assert "/model/arrivals" in [error["pointer"] for error in problem["errors"]]
+def test_an_overloaded_schedule_is_unstable_only_if_it_repeats(options):
+    arrivals = {"type": "schedule", "starts": [0, 8], "rates": [90, 0]}
+    assert solve(single(arrivals=arrivals), **options)["intervals"][0]["backlog"] > 0
+    assert refusal(single(arrivals=arrivals | {"period": 24}), **options)["code"] == "unstable"
 
 
 @pytest.mark.parametrize("blocking", [{}, *({"blocking": rule} for rule in RULES)])
