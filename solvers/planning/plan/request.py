@@ -2,13 +2,16 @@
 
 from typing import Annotated, Any, Literal, NotRequired, Self
 
-from pydantic import ConfigDict, Field, model_validator, with_config
+from pydantic import ConfigDict, Field, WithJsonSchema, model_validator, with_config
 from typing_extensions import TypedDict
 
 from solvers.model.fields import LARGEST, Schema, refuse
 from solvers.model.result import Result
+from solvers.planning.plan.quantities import in_model_units
 
 Amount = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+# With the model's `time_unit`, a time or a rate may be a string such as "250ms".
+Quantity = Annotated[Amount, WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})]
 Pointer = Annotated[str, Field(max_length=1000)]
 Proof = Literal["monotone", "separable", "exhaustive"]
 
@@ -16,9 +19,9 @@ Proof = Literal["monotone", "separable", "exhaustive"]
 class PlanRange(Schema):
     """The values that one field may take."""
 
-    min: Amount
+    min: Quantity
     """The least value to consider."""
-    max: Amount
+    max: Quantity
     """The greatest value to consider."""
     cost: Amount = 1.0
     """The cost of one unit or, with `maximize`, its worth."""
@@ -35,9 +38,9 @@ class PlanTarget(Schema):
 
     measure: Pointer
     """A JSON Pointer into the result, such as "/system/mean_wait"."""
-    min: Amount | None = None
+    min: Quantity | None = None
     """The least that the measure may be."""
-    max: Amount | None = None
+    max: Quantity | None = None
     """The most that the measure may be."""
 
     @model_validator(mode="after")
@@ -62,6 +65,11 @@ class PlanRequest(Schema):
     """What to do with the sum of each field's value times its `cost`."""
     targets: Annotated[list[PlanTarget], Field(min_length=1, max_length=200)]
     """What must hold, such as [{"measure": "/system/mean_wait", "max": 0.1}]."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _convert_units(cls, request: Any) -> Any:
+        return in_model_units(request)
 
     @model_validator(mode="after")
     def _check_wrapped(self) -> Self:

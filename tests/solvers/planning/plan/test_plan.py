@@ -205,3 +205,11 @@ def test_a_range_that_is_overloaded_throughout_is_infeasible():
 def test_bad_input_is_named(model, vary, target, pointer):
     problem = refused(model, vary, target)
     assert (problem["code"], problem["errors"][0]["pointer"]) == ("invalid_request", pointer)
+
+
+def test_bounds_and_limits_take_units():
+    model = queue(time_unit="s", service={"mean": "100ms"})
+    vary, target = {"/arrivals/rate": {"min": "1/h", "max": "900/min"}}, at_most(RESPONSE, "250ms")
+    assert plan(model, vary, target, goal="maximize")["cost"] == close(6, 2e-9)
+    assert plan(model | {"arrivals": {"rate": "900/min"}}, SERVERS, target)["cost"] == 2
+    assert refused(QUEUE, SERVERS, target)["errors"][0]["pointer"] == "/targets/0/max"
