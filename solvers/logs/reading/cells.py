@@ -1,6 +1,7 @@
 """What one cell holds: nothing, a number, a time of day, a date, or both."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from math import nan
 
@@ -26,6 +27,7 @@ def tidy(cell: str) -> str:
     """The cell in lower case, without padding, and empty if it stands for no value."""
     text = cell.strip().lower()
     if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
         text = " ".join(text.replace("\N{MINUS SIGN}", "-").strip("\ufeff\u200b").split())
     return "" if text in BLANKS else text.lstrip("'")[:100]
 

@@ -131,6 +131,8 @@ def _claim(layout: Layout, column: int) -> Claim | None:
         return claim
     if topics & {"abandon", "answer"} and sample and set(sample) <= _FLAGS:
         return Claim("outcome", 1)
+    if claim.role == "end" and sample and set(sample) <= _FLAGS:
+        return None
     values = [text for text in sample if cells.is_value(text)]
     if not values:
         # Hang-ups may be rare, and a column that says it holds times must not go unnoticed.

@@ -11,7 +11,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from solvers.logs.reading.size import is_workbook
+from solvers.logs.reading.size import is_workbook, require_compact_sheets
 from solvers.model.errors import UnreadableLog
 
 Row = tuple[int, list[str]]
@@ -42,7 +42,7 @@ def sources(file: bytes) -> Iterator[Source]:
         return
     text = partial(_text, file, _encoding(file))
     opening = text().read(4096).lstrip()
-    if "\0" in opening or re.match(r"--\S+\s+Content-Disposition|%PDF|<[?!h]", opening):
+    if opening.count("\0") > 3 or re.match(r"--\S+\s+Content-Disposition|%PDF|<[?!h]", opening):
         raise UnreadableLog(f"The body is not a table. {_FORMATS}, not packed or in a form.")
     if re.match(r"\[\s*\{", opening):
         raise UnreadableLog(f"The body is a JSON array. {_FORMATS}: one object to a line.")
@@ -122,6 +122,7 @@ def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def _sheets(file: bytes) -> Iterator[Source]:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    require_compact_sheets(file)
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(file))
         for name in workbook.sheet_names:

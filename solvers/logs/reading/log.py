@@ -83,10 +83,10 @@ def _never_served(times: dict[str, Floats], table: Table) -> Mask:
         unserved |= np.isnan(start) & gave_up
     elif "service" in times:
         unserved = np.isnan(service) | gave_up
-        if "end" not in times and "wait" not in times and "left" not in times:
-            times["left"] = times.get("arrival", nothing) + np.where(service > 0, service, np.nan)
     else:
         return gave_up if "end" in times or "wait" in times else np.zeros_like(gave_up)
+    if "joined" in times:
+        table.skip(unserved & np.isnan(times["joined"]), "It left before it joined the queue.")
     if "arrival" in times:
         table.warn(unserved & np.isfinite(times["arrival"]), "Some customers were never served")
     else:
@@ -133,7 +133,7 @@ def _complete_services(
     times: dict[str, Floats], table: Table, second: float, service_is_named: bool
 ) -> None:
     if "start" not in times:
-        if times.keys() <= {"service", "left"} and len(services := times["service"]) > 5:
+        if times.keys() == {"service"} and len(services := times["service"]) > 5:
             is_sum = np.isclose(services[-1], np.nansum(services[:-1]), rtol=1e-6, atol=0)
             last = table.lines == table.lines[-1]
             table.skip(last & is_sum & (services > 0), "It is the total of the rows above.")
@@ -167,10 +167,11 @@ def _check_order(times: dict[str, Floats], table: Table, second: float) -> None:
     if "start" in times:
         early = arrival - times["start"]
         rounding = 1e-12 * abs(arrival)
-        table.skip(early > _SLIP * second + rounding, f"It is served before it arrives.{hint}")
+        # An agent may pick up a caller who is still in the phone menu.
+        slip = np.fmax(_SLIP * second, arrival - times.get("entry", arrival))
+        table.skip(early > slip + rounding, f"It is served before it arrives.{hint}")
         table.warn(
-            early > rounding,
-            f"Service that starts up to {_SLIP:g} s before the arrival was read as no wait",
+            early > rounding, "Service that starts just before the arrival was read as no wait"
         )
         times["arrival"] = np.fmin(arrival, times["start"])
     elif "end" in times:
@@ -179,11 +180,7 @@ def _check_order(times: dict[str, Floats], table: Table, second: float) -> None:
 
 def _record_departures(times: dict[str, Floats], table: Table, unserved: Mask) -> None:
     """Put down as the end of a customer who was never served the moment when it left the line."""
-    if "arrival" not in times:
-        return
-    if "joined" in times:
-        table.skip(unserved & np.isnan(times["joined"]), "It left before it joined the queue.")
-    if "end" not in times:
+    if "arrival" not in times or "end" not in times:
         return
     left = times.get("left", times["end"])
     left = np.where(np.isnan(left), times["end"], left)

@@ -73,6 +73,11 @@ def _from_numbers(table: Table, roles: list[str], options: LogOptions) -> Moment
             f"{table.headers['date']!r} holds dates, but {table.headers[roles[0]]!r} holds plain "
             "numbers. Write the times of day as 9:30:00, or remove the dates."
         )
+    if roles and options.time_unit != "d" and _like_serial_dates(table, roles[0], numbers):
+        table.warnings.append(
+            f"{table.headers[roles[0]]!r} was read as plain numbers. If they are a spreadsheet's "
+            "dates, format them as dates, or add (days) to the headers."
+        )
     if options.timezone or options.date_order:
         table.warnings.append("The log has no dates, so timezone and date_order have no effect.")
     for role in roles[1:]:
@@ -80,6 +85,12 @@ def _from_numbers(table: Table, roles: list[str], options: LogOptions) -> Moment
         table.warn(never, f'0 or less under {table.headers[role]!r} was read as "never"')
         times[role][never] = nan
     return Moments(times, None)
+
+
+def _like_serial_dates(table: Table, role: str, numbers: dict[str, Floats]) -> bool:
+    values = numbers[role][np.isfinite(numbers[role])]
+    in_our_time = np.all((values > 36_000) & (values < 55_000))
+    return bool(in_our_time and np.any(values % 1) and not unit_of(table.headers[role]))
 
 
 def _epoch_scale(values: Floats) -> float | None:

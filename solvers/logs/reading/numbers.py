@@ -26,8 +26,8 @@ _AS_PYTHON = {
 
 
 def holds_numbers(table: Table, role: str) -> bool:
-    sample = _sample(table, role)
-    return sum(bool(cells.NUMBER.fullmatch(text)) for text in sample) > len(sample) / 2
+    values = list(filter(cells.is_value, _sample(table, role)))
+    return sum(bool(cells.NUMBER.fullmatch(text)) for text in values) > len(values) / 2
 
 
 def _sample(table: Table, role: str) -> list[str]:

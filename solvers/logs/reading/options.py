@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
-from solvers.model.fields import Name, refuse
+from solvers.model.fields import Name, TimeUnit, refuse
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 HOUR, DAY = SECONDS["h"], SECONDS["d"]
@@ -36,7 +36,7 @@ class LogOptions(BaseModel):
     """The column that says how long service took."""
     date: Name | None = None
     """The column with the date, if the others hold only the time of day."""
-    time_unit: Literal["ms", "s", "min", "h", "d"] = "s"
+    time_unit: TimeUnit = "s"
     """The unit of the results, and of plain numbers whose header names no unit."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year in a date such as 01/02/2024."""

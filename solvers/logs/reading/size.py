@@ -1,7 +1,10 @@
 """How large a log may be, and how long it takes to read."""
 
 import io
+import re
 import zipfile
+import zlib
+from typing import IO
 
 from solvers.logs.reading.options import LogOptions
 from solvers.model.errors import TooLarge, UnreadableLog
@@ -9,6 +12,10 @@ from solvers.model.errors import TooLarge, UnreadableLog
 MAX_BYTES = 200_000_000
 MAX_LINES = 2_000_000
 MAX_UNPACKED_BYTES = 300_000_000
+MAX_SHEET_CELLS = 12_000_000
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+_DAMAGED = "The workbook is damaged or cut short. Save it again."
 
 
 def is_workbook(file: bytes) -> bool:
@@ -33,12 +40,36 @@ def reading_cost(options: LogOptions) -> float:
         return 0.005 + 1e-7 * unpacked
     lines = max(file.count(b"\n"), file.count(b"\r"))
     require_within(lines, MAX_LINES, "The file has {} lines")
-    return 0.005 + 3e-6 * lines + 1.2e-7 * len(file)
+    return 0.005 + 3e-6 * lines + 2.2e-7 * len(file)
 
 
 def _unpacked_size(file: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(file)) as archive:
             return sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise UnreadableLog("The workbook is damaged or cut short. Save it again.") from error
+    except _DAMAGE as error:
+        raise UnreadableLog(_DAMAGED) from error
+
+
+def require_compact_sheets(file: bytes) -> None:
+    """A sheet is held as a full rectangle, so one stray cell far away can fill the memory."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(file)) as archive:
+            for name in archive.namelist():
+                if name.startswith("xl/worksheets/"):
+                    with archive.open(name) as sheet:
+                        area = _area(sheet)
+                    require_within(area, MAX_SHEET_CELLS, "A sheet spans {} cells")
+    except _DAMAGE as error:
+        raise UnreadableLog(_DAMAGED) from error
+
+
+def _area(sheet: IO[bytes]) -> int:
+    height = width = 0
+    while piece := sheet.read(1 << 20):
+        filled = re.findall(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>', piece)
+        for letters in {letters for letters, _ in filled}:
+            column = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            width = max(width, column)
+        height = max([height, *(int(row) for _, row in filled)])
+    return height * width

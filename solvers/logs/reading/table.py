@@ -86,7 +86,7 @@ class Table:
 
 
 def read_table(options: LogOptions, progress: Progress) -> Table:
-    expected_rows = reading_cost(options) / 1e-5
+    expected_rows = reading_cost(options) / 2e-5
     warnings: list[str] = []
     skipped: list[SkippedLine] = []
     layout = find_layout(options, warnings)
