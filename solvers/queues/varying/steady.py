@@ -1,5 +1,6 @@
 """The steady state of one interval, by the best method for a queue that stays as it is then."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from typing import Any, cast
@@ -7,6 +8,7 @@ from typing import Any, cast
 from solvers import choice
 from solvers.method import Method
 from solvers.model.distributions import Exponential, Schedule
+from solvers.model.errors import TooLarge
 from solvers.model.limits import Limits
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
@@ -42,7 +44,7 @@ class SteadyStates:
         if isinstance(self._queue.arrivals, Schedule):
             changes["arrivals"] = Exponential.model_validate({"rate": interval.rate})
         twin = self._queue.model_copy(update=changes)
-        if twin.patience and not twin.service.is_exponential and not self._fitting(twin):
+        if twin.patience and not twin.service.is_exponential and not self._is_within_reach(twin):
             self.warnings[
                 "With abandonment, service was taken as exponential with the same mean. The shape "
                 "of the service time matters least when there are many servers."
@@ -76,6 +78,14 @@ class SteadyStates:
         else:
             self._found[key] = self._without_service(interval, request)
         return self._found[key]
+
+    def _is_within_reach(self, twin: Queue) -> bool:
+        request = SolveRequest.model_construct(model=twin)
+        for method in self._fitting(twin):
+            with contextlib.suppress(TooLarge):
+                if method.cost(twin, request) < EXACT_SECONDS / 20:
+                    return True
+        return False
 
     def _choose(
         self, twin: Queue, request: SolveRequest, count: int
