@@ -156,7 +156,7 @@ class ErrorStudy(TypedDict):
 @documented
 class MethodUsed(TypedDict):
     name: str
-    """The method, as /v1/methods lists it."""
+    """The method. /v1/methods lists those that `solve` can use."""
     accuracy: Accuracy
     """How far the numbers can be trusted."""
     typical_error: NotRequired[float]

@@ -94,7 +94,7 @@ class Impatient:
 
     def _general(self, load: float, servers: int, within: float) -> tuple[Performance, float]:
         model = self._queue(servers, load)
-        offered, log_peak = general_patience._tabulate(model, lambda ahead: ahead)
+        offered, log_peak = general_patience.tabulate(model, lambda ahead: ahead)
         queue = ImpatientQueue(model, offered, log_peak)
         means = queue.means()
         found = Performance(

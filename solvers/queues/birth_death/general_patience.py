@@ -32,7 +32,7 @@ _MOST_VALUES = 100_000
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
     room = math.inf if model.capacity is None else model.capacity - int(model.server_count)
-    offered, log_peak = _tabulate(model, _fewer_than(room))
+    offered, log_peak = tabulate(model, _fewer_than(room))
     log_full = -math.inf if room == math.inf else _line_weight(model, int(room))
     queue = ImpatientQueue(model, offered, log_peak, log_full)
 
@@ -94,11 +94,11 @@ def _fewer_than(room: float) -> OfTimes:
 
 
 def _line_weight(model: Queue, waiting: int) -> float:
-    offered, log_peak = _tabulate(model, _exactly(waiting))
+    offered, log_peak = tabulate(model, _exactly(waiting))
     return log_peak + math.log(model.server_count * model.service.rate * offered.total)
 
 
-def _tabulate(model: Queue, log_lengths: OfTimes) -> tuple[OfferedWait, float]:
+def tabulate(model: Queue, log_lengths: OfTimes) -> tuple[OfferedWait, float]:
     """The offered wait over some lengths of the line, and the log of its density's peak."""
     patience, departures = model.patience, model.server_count * model.service.rate
     assert patience
