@@ -21,6 +21,7 @@ class Call(NamedTuple):
     query: Mapping[str, str]
     owner: str
     idempotency_key: str | None
+    request_id: str
     wants_job: bool
     wants_table: bool
 
@@ -35,16 +36,19 @@ class Prepared(NamedTuple):
     def is_instant(self) -> bool:
         return self.work.instant and not self.call.wants_job
 
-    def answer(self) -> bytes:
+    def answer(self, limits: Limits) -> bytes:
         result = run_whole(self.work)
         table = operations.OPERATIONS[self.call.operation].table
-        return table(result).encode() if table and self.call.wants_table else to_json(result)
+        body = table(result).encode() if table and self.call.wants_table else to_json(result)
+        limits.require_deliverable(len(body))
+        return body
 
     def record(self, settings: JobSettings) -> Record:
-        name, query, owner, key, *_ = self.call
+        name, query, owner, key, request_id, *_ = self.call
         added = {**query, **self.work.drawn}
         return record_of(
-            Submission(name, self.body, self.document, added, self.work, owner, key), settings
+            Submission(name, self.body, self.document, added, self.work, owner, key, request_id),
+            settings,
         )
 
 

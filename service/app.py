@@ -1,11 +1,13 @@
 """The FastAPI application."""
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from service import openapi
 from service.context import Context
+from service.gate import Gate
 from service.problems import handle_errors
 from service.routes import about, compute, jobs
 
@@ -22,6 +24,15 @@ def create_app(context: Context) -> FastAPI:
     )
     app.state.context = context
     handle_errors(app)
+    if origins := context.settings.listed("cors_origins"):
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=[origin.rstrip("/") for origin in origins],
+            allow_methods=["GET", "POST", "DELETE"],
+            allow_headers=["*"],
+            expose_headers=["Location", "Content-Location", "Retry-After", "X-Request-Id"],
+        )
+    app.add_middleware(Gate, context.settings, context.metrics)
     for routes in (compute, jobs, about):
         app.include_router(routes.router)
     app.add_route("/", lambda request: RedirectResponse("docs"), include_in_schema=False)

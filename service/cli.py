@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from service.startup import CannotStart, configure_logging, listen
+from service.startup import CannotStart, listen
+from workers.logs import configure_logging
 
 if TYPE_CHECKING:
     from service.settings import Settings
@@ -89,7 +90,7 @@ def _start(role: str, **flags: Any) -> "Settings":
         raise CannotStart(
             f"`{role}` needs --redis-url or SOJOURN_REDIS_URL. `sojourn serve` brings its own."
         )
-    configure_logging(role)
+    configure_logging(role, settings.log_format)
     # The pool already fills the cores, and a thread count would change the last digits of a sum.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

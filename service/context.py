@@ -2,20 +2,18 @@
 
 import asyncio
 import contextlib
-import hashlib
-import hmac
+import gc
 import threading
 from collections.abc import AsyncIterator
 
 from fastapi import Request
 
+from service.access import Access
 from service.jobs import Jobs
-from service.problems import Unauthorized
+from service.metrics import Metrics
+from service.offload import Offload
 from service.settings import Settings
 from solvers import operations
-
-# Who owns the jobs when there are no API keys.
-EVERYONE = "everyone"
 
 
 class Context:
@@ -24,8 +22,7 @@ class Context:
         self.limits = settings.limits
         self.jobs = Jobs(settings)
         self.warm = asyncio.Event()
-        keys = (key.strip() for key in settings.api_keys.split(","))
-        self._owners = [_owner_of(key) for key in keys if key]
+        self.access, self.metrics, self.offload = Access(settings), Metrics(), Offload(settings)
 
     @contextlib.asynccontextmanager
     async def running(self, app: object) -> AsyncIterator[None]:
@@ -33,29 +30,21 @@ class Context:
 
         def warm_up() -> None:
             operations.warm()
+            # What lives this long need not be looked at by every full collection.
+            gc.freeze()
             loop.call_soon_threadsafe(self.warm.set)
 
         # A daemon, so that the compiler never holds up a shutdown.
         threading.Thread(target=warm_up, daemon=True).start()
+        threading.Thread(target=self.jobs.store.check_durability, daemon=True).start()
         listening = asyncio.create_task(self.jobs.endings.listen())
         yield
         listening.cancel()
 
     def owner(self, request: Request) -> str:
         """Whose jobs a request may see. With API keys on, one without a key is refused."""
-        if not self._owners:
-            return EVERYONE
-        scheme, _, key = request.headers.get("authorization", "").partition(" ")
-        owner = _owner_of(key.strip())
-        known = [hmac.compare_digest(owner, other) for other in self._owners]
-        if scheme.lower() != "bearer" or not any(known):
-            raise Unauthorized("Send one of this service's keys as `Authorization: Bearer KEY`.")
-        return owner
+        return self.access.owner(request.headers.get("authorization", ""))
 
 
 def context_of(request: Request) -> Context:
     return request.app.state.context
-
-
-def _owner_of(key: str) -> str:
-    return hashlib.sha256(b"sojourn owner " + key.encode()).hexdigest()

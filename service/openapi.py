@@ -89,7 +89,7 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
         409: "The job was cancelled while the call waited for it.",
         413: "The body is too large.",
         422: "The request is refused; `code` says why.",
-        429: "Too many jobs are unfinished.",
+        429: "Too many jobs are unfinished, or too many requests were sent.",
         503: "Redis or the workers are not available.",
     }
     return {status: answer(Problem, meanings[status]) for status in statuses}

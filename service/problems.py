@@ -29,6 +29,15 @@ class Unauthorized(SojournError):
     code, title, status = "unauthorized", "An API key is needed", 401
 
 
+class Forbidden(SojournError):
+    code, title, status = "forbidden", "Not from that origin", 403
+
+
+class RateLimited(SojournError):
+    code, title, status = "rate_limited", "Too many requests", 429
+    retry_after = 1
+
+
 class MethodNotAllowed(SojournError):
     code, title, status = "method_not_allowed", "Method not allowed", 405
 
@@ -39,7 +48,10 @@ class BodyTooLarge(SojournError):
 
 def problem_response(error: SojournError) -> Response:
     body = json.dumps(error.problem())
-    return Response(body, error.status, _HEADERS.get(error.status), MEDIA_TYPE)
+    response = Response(body, error.status, _HEADERS.get(error.status), MEDIA_TYPE)
+    if isinstance(error, RateLimited):
+        response.headers["Retry-After"] = str(error.retry_after)
+    return response
 
 
 def handle_errors(app: FastAPI) -> None:

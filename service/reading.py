@@ -1,7 +1,11 @@
 """Reads what a request carries: its body, its query and its preferences."""
 
+import asyncio
+import contextlib
 import re
-from typing import NamedTuple
+import tempfile
+from collections.abc import AsyncIterator
+from typing import IO, NamedTuple
 
 from fastapi import Request
 from pydantic import BaseModel, ConfigDict
@@ -9,6 +13,8 @@ from pydantic import BaseModel, ConfigDict
 from service.problems import BodyTooLarge
 from solvers.model.errors import InvalidRequest
 from solvers.model.validation import Validated, echo, suggestion, validate
+
+LARGEST_IN_MEMORY = 2**20
 
 _SECONDS = re.compile(r'"?(\d{1,9}(?:\.\d*)?)"?')
 _NO_QUERY = "Options go in the body; to wait for a job, send the header `Prefer: wait=30`."
@@ -27,16 +33,33 @@ class Query(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
 
-async def read_body(request: Request, limit: int) -> bytes:
-    """The body, whatever its content type says. One past the limit is not read to its end."""
+async def read_body(request: Request, limit: int) -> bytes | IO[bytes]:
+    """The body, whatever its content type says, and in a temporary file if it is large.
+
+    One past the limit is not read to its end.
+    """
     declared = request.headers.get("content-length", "")
     _check_size(int(declared) if declared.isdecimal() else 0, limit)
-    chunks, size = [], 0
-    async for chunk in request.stream():
-        size += len(chunk)
-        _check_size(size, limit)
+    chunks: list[bytes] = []
+    size, stream = 0, request.stream()
+    async for chunk in stream:
         chunks.append(chunk)
+        _check_size(size := size + len(chunk), limit)
+        if size > LARGEST_IN_MEMORY:
+            return await _spool(b"".join(chunks), stream, limit)
     return b"".join(chunks)
+
+
+async def _spool(start: bytes, rest: AsyncIterator[bytes], limit: int) -> IO[bytes]:
+    with contextlib.ExitStack() as on_failure:
+        file = on_failure.enter_context(tempfile.NamedTemporaryFile(prefix="sojourn-body-"))
+        size = file.write(start)
+        async for chunk in rest:
+            _check_size(size := size + len(chunk), limit)
+            await asyncio.to_thread(file.write, chunk)
+        file.flush()
+        on_failure.pop_all()
+    return file
 
 
 def read_query(request: Request, schema: type[Validated]) -> Validated:

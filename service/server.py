@@ -7,6 +7,7 @@ import uvicorn
 
 from service.app import create_app
 from service.context import Context
+from service.gate import is_loopback
 from service.settings import Settings
 from service.startup import address
 
@@ -35,4 +36,6 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
     server = _Server(config)
     server.context = context
     log.info("API ready on %s", address(listener))
+    if not is_loopback(settings.host) and not settings.listed("api_keys"):
+        log.warning("Anyone who can reach %s can use it. Set SOJOURN_API_KEYS.", settings.host)
     server.run([listener])

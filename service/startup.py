@@ -1,17 +1,10 @@
 """What every role needs before it can start."""
 
-import logging
 import socket
 
 
 class CannotStart(Exception):
     """Its message is the one line that the user sees."""
-
-
-def configure_logging(role: str) -> None:
-    logging.basicConfig(level=logging.WARNING, format=f"%(asctime)s {role}: %(message)s")
-    for package in ("service", "workers", "solvers"):
-        logging.getLogger(package).setLevel(logging.INFO)
 
 
 def listen(host: str, port: int) -> socket.socket:

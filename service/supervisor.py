@@ -46,6 +46,7 @@ class Child:
                 pass_fds=self.files,
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
+                umask=0o077,
                 preexec_fn=_end_with_parent,
             )
         elif self._process is not None and self._process.poll() is not None:

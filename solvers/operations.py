@@ -45,6 +45,8 @@ OPERATIONS: dict[str, Operation] = {
 def prepare(name: str, document: Any, limits: Limits = DEFAULT_LIMITS) -> Work:
     """Validate a request and make every check that can be made at once."""
     operation = OPERATIONS[name]
+    if isinstance(document, dict):
+        limits.require_modest(document)
     return operation.work(validate(operation.request, document), limits)
 
 

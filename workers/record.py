@@ -11,6 +11,8 @@ from workers.settings import JobSettings
 
 # The version of a job's record. Raise it, with a migration, when the record's meaning changes.
 FORMAT = 1
+# A part that is estimated to take longer is kept off the workers' spare processes.
+LONG_SECONDS = 0.5
 
 
 class Submission(NamedTuple):
@@ -22,6 +24,7 @@ class Submission(NamedTuple):
     work: Work
     owner: str
     idempotency_key: str | None
+    request_id: str
 
 
 class Record(NamedTuple):
@@ -32,7 +35,7 @@ class Record(NamedTuple):
 
 
 def record_of(submission: Submission, settings: JobSettings) -> Record:
-    operation, body, document, added, work, owner, key = submission
+    operation, body, document, added, work, owner, key, request_id = submission
     fields: dict[str, str | bytes | int] = {
         "format": FORMAT,
         "operation": operation,
@@ -40,6 +43,8 @@ def record_of(submission: Submission, settings: JobSettings) -> Record:
         "added": json.dumps(added),
         "limits": settings.limits.model_dump_json(),
         "parts": work.parts,
+        "long": int(work.cost > LONG_SECONDS * work.parts),
+        "request_id": request_id,
         "keep": round(1000 * settings.job_ttl_seconds),
     }
     if not key:

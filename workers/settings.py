@@ -1,7 +1,7 @@
 """Settings that the API and the workers share. Each is read from a SOJOURN_* variable."""
 
 import os
-from typing import Annotated
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator
@@ -21,13 +21,21 @@ class JobSettings(BaseSettings, Limits):
     workers: Annotated[int, Field(ge=1, le=1024)] = Field(default_factory=_cores)
     job_ttl_seconds: Annotated[float, Field(ge=1, le=1e10)] = 7 * 86_400
     lease_seconds: Annotated[float, Field(ge=1, le=3600)] = 10
+    max_part_seconds: Annotated[float, Field(gt=0)] = 86_400
+    max_part_bytes: Annotated[int, Field(ge=1)] = 4 * 2**30
+    log_format: Literal["auto", "text", "json"] = "auto"
     max_unfinished_jobs: Annotated[int, Field(ge=1)] = 10_000
 
     @field_validator("redis_url")
     @classmethod
     def _check_url(cls, url: str) -> str:
-        parts = urlsplit(url)
-        if url and (parts.scheme not in ("redis", "rediss", "unix") or parts.port == 0):
+        try:
+            parts = urlsplit(url)
+            sound = parts.scheme in ("redis", "rediss", "unix") and parts.port != 0
+        except ValueError:
+            # Its message could quote a password.
+            sound = False
+        if url and not sound:
             raise ValueError("give redis://host:port/0, rediss://host:port/0 or unix:///path")
         return url
 

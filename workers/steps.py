@@ -32,11 +32,13 @@ class Claim(NamedTuple):
     added: dict[str, Any]
     limits: Limits
     parts: int
+    request_id: str
     outcomes: list[Any]
 
 
 class Steps:
     def __init__(self, settings: JobSettings) -> None:
+        self.settings = settings
         self._lease = round(1000 * settings.lease_seconds)
         self._scripts = Scripts(settings.redis_url)
         self._publisher = Publisher(settings.redis_url)
@@ -47,7 +49,7 @@ class Steps:
         reply = self._scripts.run("claim", job_id, number, token, self._lease)
         if not reply:
             return None
-        operation, request, added, limits, parts, outcomes = reply
+        operation, request, added, limits, parts, request_id, outcomes = reply
         return Claim(
             job_id,
             int(number),
@@ -57,6 +59,7 @@ class Steps:
             json.loads(added),
             Limits.model_validate_json(limits),
             int(parts),
+            request_id.decode(),
             [json.loads(outcome) for outcome in outcomes],
         )
 
@@ -73,6 +76,7 @@ class Steps:
 
     def sweep(self, worker: str, slots: int) -> None:
         """Announce a warm worker, and publish again the steps that were lost."""
+        self._scripts.check_durability()
         crashed = SojournError(
             f"The process that ran a part of this job died {MOST_ATTEMPTS} times. It may need "
             "more memory than a worker has: make the model smaller, or see the workers' log."

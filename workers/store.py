@@ -71,6 +71,15 @@ class JobStore:
     def warm_workers(self) -> int:
         return self._scripts.run("workers")
 
+    def counts(self) -> dict[str, int]:
+        reply = self._scripts.run("counts")
+        return {
+            name.decode(): int(value) for name, value in zip(reply[::2], reply[1::2], strict=True)
+        }
+
+    def check_durability(self) -> None:
+        self._scripts.check_durability()
+
     def _on_job(self, script: str, job_id: str, owner: str) -> Any:
         reply = job_id.isalnum() and self._scripts.run(script, job_id, owner)
         if not reply:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from solvers import operations
 from solvers.model.errors import SojournError, TooLarge
 from solvers.work import More, Part, Progress
+from workers import logs
 from workers.errors import Unavailable
 from workers.lease import BEAT_SECONDS, Lease, Stopped
 from workers.steps import MERGE, Claim, Ending, Steps
@@ -25,25 +26,31 @@ def run_step(steps: Steps, name: str, draining_for: Callable[[], float]) -> None
         return
     if claim is None:
         return
+    logs.job_id.set(claim.job_id)
+    logs.request_id.set(claim.request_id)
     with contextlib.suppress(Stopped), Lease(steps, claim, draining_for) as lease:
         ending, document = _attempt(claim, lease.progress)
         # Finished work is not thrown away for want of Redis.
         while not _stored(steps, claim, ending, document):
             time.sleep(BEAT_SECONDS)
             lease.progress(1)
+        if ending in ("result", "error"):
+            log.info("Job %s", "succeeded" if ending == "result" else "failed")
 
 
 def _attempt(claim: Claim, progress: Progress) -> tuple[Ending, str]:
     try:
         ending, value = _compute(claim, progress)
         # A result must be strict JSON. An outcome is read only by the merge.
-        return ending, json.dumps(value, separators=(",", ":"), allow_nan=ending == "outcome")
+        document = json.dumps(value, separators=(",", ":"), allow_nan=ending == "outcome")
+        claim.limits.require_deliverable(len(document))
+        return ending, document
     except SojournError as error:
         refusal = error
     except MemoryError:
         refusal = TooLarge("This job needs more memory than a worker has. Make the model smaller.")
     except Exception:
-        log.exception("Job %s failed", claim.job_id)
+        log.exception("A step raised an error")
         refusal = SojournError("This is a fault in Sojourn. The workers' log has the details.")
     return "error", json.dumps(refusal.problem())
 

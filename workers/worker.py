@@ -1,6 +1,7 @@
 """A Celery worker: a pool of processes that run steps, and a timer that sweeps."""
 
 import contextlib
+import contextvars
 import logging
 import multiprocessing
 import os
@@ -11,6 +12,8 @@ from collections.abc import Callable
 from typing import Any
 
 from celery import bootsteps, signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
 
 from solvers import operations
 from workers.broker import TASK, celery_app
@@ -35,6 +38,14 @@ class Drain:
 
     def seconds(self) -> float:
         return time.monotonic() - self._since.value if self._since.value else 0.0
+
+
+class _Consumer(Consumer):  # type: ignore[misc]
+    def ensure_connected(self, connection: Any) -> Any:
+        """Try every second. Celery would back off to half a minute."""
+        return connection.ensure_connection(
+            callback=maybe_shutdown, interval_start=1, interval_step=0, interval_max=1
+        )
 
 
 def _sweeper(sweep: Callable[[], None]) -> type:
@@ -72,6 +83,7 @@ def run_worker(settings: JobSettings) -> None:
         worker_prefetch_multiplier=1,
         worker_enable_prefetch_count_reduction=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_max_memory_per_child=settings.max_part_bytes // 1024,
         worker_lost_wait=0.1,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
@@ -81,7 +93,7 @@ def run_worker(settings: JobSettings) -> None:
     )
 
     def step(step_name: str) -> None:
-        run_step(steps, step_name, drain.seconds)
+        contextvars.Context().run(run_step, steps, step_name, drain.seconds)
 
     def sweep() -> None:
         with contextlib.suppress(Unavailable):
@@ -93,10 +105,12 @@ def run_worker(settings: JobSettings) -> None:
     # Neither applies: messages are JSON, never pickles, and the setting warned of is set above.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
-    log.info("Worker ready, with %d processes", settings.workers)
+    log.info("Worker ready, with %d slots", settings.workers)
     app.Worker(
         hostname=name,
-        concurrency=settings.workers,
+        # One process more than the slots, so that short work never waits for long.
+        concurrency=settings.workers + 1,
+        consumer_cls=_Consumer,
         pool_cls="prefork",
         quiet=True,
         without_gossip=True,

@@ -1,7 +1,8 @@
 """What the service can do, and whether it is well."""
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST
 
 from service import openapi
 from service.context import context_of
@@ -45,3 +46,19 @@ async def check_ready(request: Request) -> Response:
     if not workers:
         raise Unavailable("No warm worker is running. Wait for one, or start `sojourn worker`.")
     return JSONResponse({"status": "ready"})
+
+
+@router.get(
+    "/metrics",
+    summary="Metrics for Prometheus",
+    response_class=PlainTextResponse,
+    responses=openapi.problems(401),
+)
+async def read_metrics(request: Request) -> Response:
+    context = context_of(request)
+    context.owner(request)
+    try:
+        counts = await context.jobs.call(context.jobs.store.counts)
+    except Unavailable:
+        counts = None
+    return Response(context.metrics.exposition(counts), media_type=CONTENT_TYPE_LATEST)

@@ -3,7 +3,9 @@
 import asyncio
 import contextlib
 import json
+import logging
 from collections.abc import Awaitable, Callable
+from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
@@ -15,6 +17,7 @@ from service.reading import Query, accepts_csv, read_body, read_preferences, rea
 from service.tables import CSV, table_of
 from solvers import operations
 from solvers.work import Work
+from workers import logs
 from workers.errors import Cancelled, Unavailable
 from workers.job import Job
 from workers.record import Record
@@ -25,12 +28,14 @@ LOOP_SECONDS = 5e-4
 # Cached kernels load within this. If they must be compiled, the request becomes a job.
 WARMING_SECONDS = 2.0
 
+log = logging.getLogger(__name__)
 router = APIRouter(prefix="/v1", tags=["Computations"])
 
 
 async def _compute(name: str, request: Request) -> Response:
     context, operation = context_of(request), operations.OPERATIONS[name]
     owner, preferences = context.owner(request), read_preferences(request)
+    context.access.charge(owner)
     has_query = bool(request.scope["query_string"])
     if has_query and not operation.takes_file:
         read_query(request, Query)
@@ -39,6 +44,7 @@ async def _compute(name: str, request: Request) -> Response:
         dict(request.query_params) if has_query else {},
         owner,
         request.headers.get("idempotency-key"),
+        logs.request_id.get() or "",
         preferences.respond_async,
         bool(operation.table) and accepts_csv(request),
     )
@@ -47,6 +53,7 @@ async def _compute(name: str, request: Request) -> Response:
         return Response(admitted, media_type=CSV if call.wants_table else "application/json")
 
     job = await context.jobs.submit(admitted)
+    log.info("Job accepted", extra={"fields": {"job_id": job.id, "operation": name}})
     if not preferences.wait:
         return _accepted(job)
     # The job is stored, so its caller must learn its id even if Redis fails now.
@@ -57,6 +64,9 @@ async def _compute(name: str, request: Request) -> Response:
 
 async def _admit(call: Call, request: Request, context: Context) -> bytes | Record:
     body = await read_body(request, context.settings.max_body_bytes)
+    if not isinstance(body, bytes):
+        with body:
+            return await context.offload.admit(call, Path(body.name), context.warm.is_set())
     if call.operation == "solve" and len(body) <= LOOP_BYTES and b'"queue"' in body:
         prepared = prepare(call, body, context.limits)
     else:
@@ -64,8 +74,8 @@ async def _admit(call: Call, request: Request, context: Context) -> bytes | Reco
     if not (prepared.is_instant and await _can_run(prepared.work, context)):
         return await asyncio.to_thread(prepared.record, context.settings)
     if prepared.work.cost <= LOOP_SECONDS:
-        return prepared.answer()
-    return await asyncio.to_thread(prepared.answer)
+        return prepared.answer(context.limits)
+    return await asyncio.to_thread(prepared.answer, context.limits)
 
 
 async def _can_run(work: Work, context: Context) -> bool:

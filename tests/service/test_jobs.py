@@ -7,7 +7,7 @@ import pytest
 import redis
 
 from solvers import operations
-from tests.service.models import ENDLESS_PAIR, MEDIUM, QUEUE, TINY, closed_network
+from tests.service.models import ENDLESS, ENDLESS_PAIR, MEDIUM, QUEUE, TINY, closed_network
 from tests.service.processes import eventually, serve
 
 
@@ -60,10 +60,11 @@ def test_a_big_population_is_a_job_that_reports_progress(service):
 @pytest.mark.parametrize(("method", "suffix"), [("POST", "/cancel"), ("DELETE", "")])
 def test_stopping_a_job_frees_its_workers(service, method, suffix):
     job_id = service.under_way(service.submit("/v1/simulate", ENDLESS_PAIR))
-    waiting = service.submit("/v1/simulate", TINY)
+    waiting = service.submit("/v1/simulate", ENDLESS)
     assert service.job(waiting, wait=0.5)["status"] == "queued"
     assert service.http.request(method, f"/v1/jobs/{job_id}{suffix}").is_success
-    assert service.job(waiting, wait=2)["status"] == "succeeded"
+    eventually(lambda: service.job(waiting)["status"] == "running", seconds=2)
+    service.http.delete(f"/v1/jobs/{waiting}")
     assert service.job(job_id)["status"] == ("cancelled" if suffix else 404)
 
 

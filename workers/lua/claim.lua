@@ -19,7 +19,7 @@ lease(name, lease_time)
 redis.call('HSET', record(id), 'status', 'running')
 redis.call('HSETNX', record(id), 'started_at', now)
 
-local job = redis.call('HMGET', record(id), 'operation', 'request', 'added', 'limits', 'parts')
+local job = redis.call('HMGET', record(id), 'operation', 'request', 'added', 'limits', 'parts', 'request_id')
 local found = {}
 if number == MERGE then
   for part = 0, all_parts(id) - 1 do

@@ -2,6 +2,9 @@
 
 local WAITING = 'sojourn:waiting'
 local LEASES = 'sojourn:leases'
+local PARKED = 'sojourn:parked'
+local LONG = 'sojourn:long'
+local COUNTS = 'sojourn:counts'
 local TAKEN_UP_TO = 'sojourn:taken_up_to'
 local UNFINISHED = 'sojourn:unfinished'
 local EXPIRIES = 'sojourn:expiries'
@@ -25,6 +28,8 @@ local function step_name(id, number) return id .. '/' .. number end
 -- A merge may ask for more rounds of the parts.
 local function all_parts(id) return field(id, 'parts') * field(id, 'rounds') end
 
+local function count(name) redis.call('HINCRBY', COUNTS, name, 1) end
+local function slots() return tonumber(redis.call('GET', SLOTS)) or 0 end
 local function owned(id, owner) return field(id, 'owner') == owner end
 
 local function read_step(id, number)
@@ -40,13 +45,17 @@ local function close_step(id, number)
   redis.call('HDEL', open_steps(id), number)
   redis.call('ZREM', WAITING, step_name(id, number))
   redis.call('ZREM', LEASES, step_name(id, number))
+  redis.call('ZREM', PARKED, step_name(id, number))
+  redis.call('SREM', LONG, step_name(id, number))
 end
 
--- Mark a step as waiting for a worker. The caller publishes the names that this returns.
+-- The steps that this script has offered, for its caller to publish.
+local offered = {}
+
 local function offer(name)
   redis.call('ZREM', LEASES, name)
   redis.call('ZADD', WAITING, now, name)
-  return name
+  table.insert(offered, name)
 end
 
 local function lease(name, milliseconds)
@@ -56,22 +65,36 @@ end
 
 local function open_step(id, number)
   write_step(id, number, {attempts = 0, share = 0})
-  return offer(step_name(id, number))
+  if number ~= MERGE and field(id, 'long') == '1' then
+    redis.call('ZADD', PARKED, now, step_name(id, number))
+  else
+    offer(step_name(id, number))
+  end
 end
 
--- Offer parts until a job has one open for each worker process. Holding back the rest lets a
+-- Long parts take turns at the slots, which leaves each worker's spare process to short ones.
+-- Every script that offers or frees anything ends by returning this.
+local function to_publish()
+  while redis.call('SCARD', LONG) < math.max(slots(), 1) do
+    local name = redis.call('ZPOPMIN', PARKED)[1]
+    if not name then break end
+    redis.call('SADD', LONG, name)
+    offer(name)
+  end
+  return offered
+end
+
+-- Offer parts until a job has one open for each slot. Holding back the rest lets a
 -- small job in after one part of a huge one.
 local function offer_parts(id)
-  local window = math.max(2, tonumber(redis.call('GET', SLOTS)) or 0)
+  local window = math.max(slots(), 1)
   local room = window - redis.call('HLEN', open_steps(id))
   local first = tonumber(field(id, 'offered'))
   local last = math.min(first + room, all_parts(id)) - 1
-  local offered = {}
   for number = first, last do
-    table.insert(offered, open_step(id, number))
+    open_step(id, number)
+    redis.call('HSET', record(id), 'offered', number + 1)
   end
-  redis.call('HINCRBY', record(id), 'offered', #offered)
-  return offered
 end
 
 local function progress(id)
@@ -100,6 +123,7 @@ local function end_job(id, status, name, document)
   redis.call('HSET', record(id), 'status', status, 'finished_at', now, 'expires_at', expires,
     'progress', status == 'succeeded' and 1 or progress(id))
   if name then redis.call('HSET', record(id), name, document) end
+  count(status)
   drop_work(id)
   redis.call('PEXPIREAT', record(id), expires)
   local idempotency = field(id, 'idempotency')

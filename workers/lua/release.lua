@@ -2,7 +2,8 @@
 local id, number, token = unpack(ARGV)
 
 local state = read_step(id, number)
-if not state or state.token ~= token then return {} end
+if not state or state.token ~= token then return to_publish() end
 state.token, state.attempts = nil, state.attempts - 1
 write_step(id, number, state)
-return {offer(step_name(id, number))}
+offer(step_name(id, number))
+return to_publish()

@@ -18,5 +18,6 @@ if idempotency ~= '' then
 end
 redis.call('SADD', UNFINISHED, id)
 redis.call('ZADD', listing(owner), redis.call('INCR', 'sojourn:sequence'), id)
-local offered = offer_parts(id)
-return {'accepted', view(id), offered}
+count('jobs_submitted')
+offer_parts(id)
+return {'accepted', view(id), to_publish()}

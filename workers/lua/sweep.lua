@@ -8,19 +8,25 @@ end
 
 redis.call('ZADD', WORKERS, now + lifetime, worker)
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
-local slots = 0
+local total = 0
 for _, name in ipairs(redis.call('ZRANGE', WORKERS, 0, -1)) do
-  slots = slots + tonumber(string.match(name, '%d+$'))
+  total = total + tonumber(string.match(name, '%d+$'))
 end
-redis.call('SET', SLOTS, slots, 'PX', lifetime)
+local grown = total > slots()
+redis.call('SET', SLOTS, total, 'PX', lifetime)
+if grown then
+  for _, id in ipairs(redis.call('SMEMBERS', UNFINISHED)) do
+    offer_parts(id)
+  end
+end
 
 -- Celery's queue is first in, first out. So a message is lost if the queue is empty, or if one
 -- that was sent well after it has been taken.
 local drained_to = now
 if redis.call('LLEN', queue) > 0 then drained_to = tonumber(redis.call('GET', TAKEN_UP_TO)) or 0 end
-local offered = {}
 for _, name in ipairs(up_to(WAITING, drained_to - grace)) do
-  table.insert(offered, offer(name))
+  count('steps_resent')
+  offer(name)
 end
 
 for _, name in ipairs(up_to(LEASES, now)) do
@@ -31,11 +37,12 @@ for _, name in ipairs(up_to(LEASES, now)) do
   elseif state.attempts >= tonumber(most_attempts) then
     end_job(id, 'failed', 'error', crash_problem)
   else
-    table.insert(offered, offer(name))
+    count('steps_retried')
+    offer(name)
   end
 end
 
 for _, entry in ipairs(up_to(EXPIRIES, now)) do
   unlist(string.match(entry, '(.*)/(.*)'))
 end
-return offered
+return to_publish()
