@@ -23,6 +23,11 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
+def warn_if_exposed(settings: Settings) -> None:
+    if not is_loopback(settings.host) and not settings.listed("api_keys"):
+        log.warning("Anyone who can reach %s can use it. Set SOJOURN_API_KEYS.", settings.host)
+
+
 def run_api(settings: Settings, listener: socket.socket) -> None:
     context = Context(settings)
     config = uvicorn.Config(
@@ -36,6 +41,5 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
     server = _Server(config)
     server.context = context
     log.info("API ready on %s", address(listener))
-    if not is_loopback(settings.host) and not settings.listed("api_keys"):
-        log.warning("Anyone who can reach %s can use it. Set SOJOURN_API_KEYS.", settings.host)
+    warn_if_exposed(settings)
     server.run([listener])

@@ -118,6 +118,10 @@ class Api(Process):
     def job(self, job_id, wait=0):
         return self.http.get(f"/v1/jobs/{job_id}", params={"wait": wait}).json()
 
+    def metric(self, series):
+        lines = self.http.get("/metrics").text.splitlines()
+        return next(float(line.split()[-1]) for line in lines if line.startswith(series + " "))
+
     def under_way(self, job_id):
         eventually(lambda: 0 < self.job(job_id)["progress"] < 1)
         return job_id

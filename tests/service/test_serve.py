@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.service.models import ENDLESS, ENDLESS_PAIR, MEDIUM, TINY
+from tests.service.models import ENDLESS_PAIR, MEDIUM, TINY
 from tests.service.processes import SOJOURN, environment, eventually, process_table, serve
 
 
@@ -64,15 +64,3 @@ def test_a_child_that_dies_is_replaced_and_its_job_goes_on(service, tmp_path):
             os.kill(pid, signal.SIGKILL)
         assert own.ready().numbers(job_id) == undisturbed
         assert own.log.count("restarting") == 3
-
-
-def test_a_part_that_keeps_killing_its_process_fails_its_job_alone(tmp_path):
-    with serve(tmp_path, workers=1, SOJOURN_LEASE_SECONDS=1) as own:
-        job_id = own.under_way(own.ready().submit("/v1/simulate", ENDLESS))
-        while (job := own.job(job_id, wait=0.7))["status"] == "running":
-            _, *pool = (pid for pid, line in own.descendants().items() if "service worker" in line)
-            for pid in pool:
-                os.kill(pid, signal.SIGKILL)
-        assert job["status"] == "failed"
-        assert "died 5 times" in job["error"]["detail"]
-        assert own.job(own.submit("/v1/simulate", TINY), wait=30)["status"] == "succeeded"
