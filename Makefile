@@ -2,8 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
+KERNEL_TESTS := tests/solvers/test_random_models.py tests/solvers/chains \
+	$(addprefix tests/solvers/networks/,markov multiclass single_class) \
+	$(addprefix tests/solvers/simulation/,events test_recursions.py)
 
-.PHONY: run test lint bench
+.PHONY: run test test-bounds lint bench
 
 run: .venv/has-service
 	exec $(BIN)/sojourn serve $(ARGS)
@@ -11,6 +14,11 @@ run: .venv/has-service
 test: .venv/has-test
 	$(BIN)/python -c "from solvers.operations import warm; warm()"
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile -q -rs $(ARGS)
+
+# Kernels run without bounds checks. This compiles them apart, with the checks on.
+test-bounds: .venv/has-test
+	NUMBA_BOUNDSCHECK=1 SOJOURN_CACHE_DIR=.venv/checked-kernels OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest -q $(KERNEL_TESTS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
@@ -27,7 +35,12 @@ bench: .venv/has-service .venv-peers/has-peers
 	$(BIN)/python $(INSTALL) -c constraints.txt -e .
 	touch $@
 
-.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-service
+.venv/has-test .venv/has-# Kernels run without bounds checks. This compiles them apart, with the checks on.
+test-bounds: .venv/has-test
+	NUMBA_BOUNDSCHECK=1 SOJOURN_CACHE_DIR=.venv/checked-kernels OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest -q $(KERNEL_TESTS)
+
+lint: .venv/has-%: .venv/has-service
 	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[$*]"
 	touch $@
 

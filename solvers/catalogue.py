@@ -20,7 +20,7 @@ def choose(request: SolveRequest, limits: Limits) -> choice.Choice:
     if request.method == "auto":
         chosen = choice.best(METHODS, request, limits)
     elif request.method in _BY_NAME:
-        chosen = choice.named(_BY_NAME[request.method], request)
+        chosen = choice.named(_BY_NAME[request.method], request, limits)
     else:
         hint = suggestion(request.method, ["auto", *_BY_NAME])
         raise InvalidRequest(

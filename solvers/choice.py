@@ -21,7 +21,7 @@ class Choice(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def named(method: Method[Any], request: SolveRequest) -> Choice:
+def named(method: Method[Any], request: SolveRequest, limits: Limits) -> Choice:
     model = request.model
     if not isinstance(model, method.kind):
         raise NoMethod(
@@ -32,7 +32,7 @@ def named(method: Method[Any], request: SolveRequest) -> Choice:
     features = model.features()
     if not _fits(method, model, features):
         raise _refusal(method, model, features, "Leave `method` out to have one chosen, or send")
-    return Choice(method, method.cost(model, request))
+    return Choice(method, _cost(method, request, limits))
 
 
 def merged(variants: Sequence[Method[Any]]) -> Method[Any]:
@@ -106,7 +106,7 @@ def _first_affordable(
     reasons: list[str] = []
     for method in methods:
         try:
-            cost = method.cost(request.model, request)
+            cost = _cost(method, request, limits)
         except TooLarge as refusal:
             refusals.append(refusal)
             reason = f"is out of reach. {refusal.detail}"
@@ -124,6 +124,13 @@ def _first_affordable(
         raise refusals[0]
     method, cost, _ = min(costly, key=lambda choice: choice.cost)
     return Choice(method, cost, () if method.accuracy == "exact" else (*reasons[:1],))
+
+
+def _cost(method: Method[Any], request: SolveRequest, limits: Limits) -> float:
+    if method.states:
+        states = method.states(request.model)
+        limits.require("max_states", states, "The chain has {} states", "Make the model smaller.")
+    return method.cost(request.model, request)
 
 
 def _fits(method: Method[Any], model: Model, features: Features) -> bool:

@@ -80,6 +80,8 @@ class Method(Generic[Kind]):
     """Those of its extras that it cannot give for this model."""
     cost: Callable[[Kind, SolveRequest], float] = _formula_cost
     """Estimated seconds on one core. It must be quick itself, and may raise `TooLarge`."""
+    states: Callable[[Kind], float] | None = None
+    """The size of the chain that it works through, if the limit on states applies."""
     compiled: bool = False
     """Whether it calls a kernel."""
 

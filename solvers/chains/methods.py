@@ -137,6 +137,7 @@ CHAIN = Method(
     solve=_solve,
     extras=frozenset({Extra.STATE_PROBABILITIES, Extra.TIMES}),
     cost=_cost,
+    states=lambda model: model.weights.shape[0],
     compiled=True,
 )
 
@@ -150,5 +151,6 @@ BIRTH_DEATH = Method(
     solve=_solve_birth_death,
     extras=CHAIN.extras,
     cost=_cost,
+    states=lambda model: model.weights.shape[0],
     compiled=True,
 )

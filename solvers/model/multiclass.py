@@ -15,7 +15,6 @@ from solvers.model.stability import lasting_work, require_stable
 from solvers.model.station import Station
 from solvers.model.validation import echo, require_distinct_names
 
-MOST_CLASSES = 1000
 
 
 class QueueClass(Schema):
@@ -57,7 +56,7 @@ class MulticlassQueue(Station):
     kind: Literal["queue"] = "queue"
     time_unit: TimeUnit | None = None
     """The unit of plain numbers and of results. With it, write "3 min" or "120/h" anywhere."""
-    classes: Annotated[list[QueueClass], Field(min_length=1, max_length=MOST_CLASSES)]
+    classes: Annotated[list[QueueClass], Field(min_length=1)]
     """The classes, each with a `name`."""
     arrivals: AnyArrivals | None = None
     """For each class that has none of its own."""

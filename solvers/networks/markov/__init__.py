@@ -69,6 +69,7 @@ METHODS: tuple[Method[Any], ...] = (
         objection=_objection,
         extras=frozenset({Extra.STATE_PROBABILITIES}),
         cost=steady.cost,
+        states=lambda model: count_states(model.resolved),
         compiled=True,
     ),
 )
