@@ -18,11 +18,14 @@ from workers.record import FORMAT
 
 FOLDER = Path(__file__).parent / "stored"
 KEY = {"Idempotency-Key": "kept"}
+PLACE = {"service": {"mean": 1}, "capacity": 1}
 DEADLOCKING = {
     "kind": "network",
-    "population": 2,
     "blocking": "after_service",
-    "stations": [{"name": name, "service": {"mean": 1}, "capacity": 1} for name in "ab"],
+    "stations": [
+        PLACE | {"name": "a", "arrivals": {"rate": 1}, "routing": {"b": 1}},
+        PLACE | {"name": "b", "routing": {"a": 0.5}},
+    ],
 }
 
 
