@@ -11,9 +11,6 @@ Size = Annotated[int, Field(ge=1)]
 
 _LISTS = {"stations": "max_stations", "classes": "max_classes"}
 
-Seconds = Annotated[float, Field(gt=0)]
-Size = Annotated[int, Field(ge=1)]
-
 
 class Limits(BaseModel):
     """Each is a setting. A job keeps those that it was accepted under."""

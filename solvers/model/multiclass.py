@@ -16,7 +16,6 @@ from solvers.model.station import Station
 from solvers.model.validation import echo, require_distinct_names
 
 
-
 class QueueClass(Schema):
     """A class of customer at a queue. What it leaves out, it takes from the queue."""
 
