@@ -5,6 +5,8 @@ x-sojourn: &sojourn
   restart: unless-stopped
   environment:
     SOJOURN_REDIS_URL: redis://redis:6379/0
+    # The API listens on every address of its container, so it must be told to check Host.
+    SOJOURN_ALLOWED_HOSTS: api
     # Taken from the shell, if it is set there.
     SOJOURN_API_KEYS:
   depends_on:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import ParamSpec, TypeVar
 
+from fastapi import Request
+
 from service.endings import Endings
 from workers.errors import Unavailable
 from workers.job import Job
@@ -45,15 +47,15 @@ class Jobs:
         self._threads.submit(self.store.publisher.publish, steps)
         return job
 
-    async def wait(self, job_id: str, owner: str, seconds: float) -> Job:
-        """A job as soon as it has ended, or as it is after so many seconds."""
+    async def wait(self, job_id: str, owner: str, seconds: float, caller: Request) -> Job:
+        """A job once it has ended, or as it is after so many seconds or once its caller has gone."""
         deadline = time.monotonic() + min(seconds, LONGEST_WAIT_SECONDS)
         with self.endings.watching(job_id) as ending:
             while True:
                 ending.clear()
                 job = await self.call(self.store.read, job_id, owner)
                 left = deadline - time.monotonic()
-                if job.ended or left <= 0 or self.endings.closed:
+                if job.ended or left <= 0 or self.endings.closed or await caller.is_disconnected():
                     return job
                 with contextlib.suppress(TimeoutError):
                     await asyncio.wait_for(ending.wait(), min(left, RECHECK_SECONDS))

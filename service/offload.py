@@ -1,4 +1,4 @@
-"""A large body is read in a process of its own.
+"""A large body, or a large result, is read in a process of its own.
 
 Parsing and validating hold the interpreter's lock for long stretches, so a thread would stall the
 event loop. The process also takes all its memory with it when it ends.
@@ -6,9 +6,12 @@ event loop. The process also takes all its memory with it when it ends.
 
 import asyncio
 import multiprocessing
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from service.admission import Call, prepare
 from solvers.model.errors import TooLarge
@@ -16,6 +19,8 @@ from workers.record import Record
 from workers.settings import JobSettings
 
 MOST_AT_ONCE = 2
+
+Answer = TypeVar("Answer")
 
 
 class Offload:
@@ -26,16 +31,19 @@ class Offload:
         self._context.set_forkserver_preload([__name__])
 
     async def admit(self, call: Call, body: Path, warm: bool) -> bytes | Record:
-        async with self._turns:
-            return await asyncio.to_thread(self._in_a_process, call, body, warm)
+        return await self.run(partial(_admit, call, body, self._settings, warm))
 
-    def _in_a_process(self, call: Call, body: Path, warm: bool) -> bytes | Record:
+    async def run(self, work: Callable[[], Answer]) -> Answer:
+        async with self._turns:
+            return await asyncio.to_thread(self._in_a_process, work)
+
+    def _in_a_process(self, work: Callable[[], Answer]) -> Answer:
         try:
             with ProcessPoolExecutor(1, self._context) as process:
-                return process.submit(_admit, call, body, self._settings, warm).result()
+                return process.submit(work).result()
         except (BrokenProcessPool, MemoryError):
             raise TooLarge(
-                "Reading this request took more memory than the API has. Send a smaller one."
+                "This took more memory than the API has. Make the request smaller."
             ) from None
 
 

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict
 from service.problems import BodyTooLarge
 from solvers.model.errors import InvalidRequest
 from solvers.model.validation import Validated, echo, suggestion, validate
+from workers.errors import Unavailable
 
 LARGEST_IN_MEMORY = 2**20
 
@@ -46,7 +47,11 @@ async def read_body(request: Request, limit: int) -> bytes | IO[bytes]:
         chunks.append(chunk)
         _check_size(size := size + len(chunk), limit)
         if size > LARGEST_IN_MEMORY:
-            return await _spool(b"".join(chunks), stream, limit)
+            try:
+                return await _spool(b"".join(chunks), stream, limit)
+            except OSError as error:
+                cause = f"The API's temporary folder cannot take this body ({error.strerror})"
+                raise Unavailable(f"{cause}. Try again later, or make room there.") from error
     return b"".join(chunks)
 
 

@@ -1,9 +1,10 @@
 """Celery as the carrier of steps. A message holds only a step's name; Redis holds the rest."""
 
 import logging
+import ssl
 from collections.abc import Sequence
 from typing import Any
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qsl, quote, urlsplit
 
 from celery import Celery
 from kombu.exceptions import KombuError
@@ -31,6 +32,9 @@ def celery_app(redis_url: str, **transport_options: Any) -> Celery:
         task_serializer="json",
         accept_content=["json"],
     )
+    if redis_url.startswith("rediss:"):
+        # Left to itself, kombu would not check the server's certificate.
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
 
 
@@ -53,5 +57,7 @@ def _broker_url(redis_url: str) -> str:
     parts = urlsplit(redis_url)
     if parts.scheme != "unix":
         return redis_url
-    database = parse_qs(parts.query).get("db", ["0"])[0]
-    return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={database}"
+    query, login = dict(parse_qsl(parts.query)), parts.netloc
+    if "password" in query:
+        login = f"{quote(query.get('username', ''), '')}:{quote(query['password'], '')}@"
+    return f"redis+socket://{login}{parts.path}?virtual_host={query.get('db', 0)}"

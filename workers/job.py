@@ -46,8 +46,8 @@ class Job(NamedTuple):
         """The stored result goes in as it is, so a large one is never parsed."""
         fields = self._asdict()
         stored = [(name, fields.pop(name)) for name in ("result", "error")]
-        tail = b"".join(b',"%s":%s' % (name.encode(), text) for name, text in stored if text)
-        return json.dumps(fields, separators=(",", ":")).encode()[:-1] + tail + b"}"
+        tail = [piece for name, text in stored if text for piece in (f',"{name}":'.encode(), text)]
+        return b"".join([json.dumps(fields, separators=(",", ":")).encode()[:-1], *tail, b"}"])
 
 
 def _timestamp(milliseconds: bytes) -> str:

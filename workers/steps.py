@@ -71,7 +71,9 @@ class Steps:
         self._publisher.publish(self._scripts.run("release", *claim[:3]))
 
     def finish(self, claim: Claim, ending: Ending, document: str) -> None:
-        offered = self._scripts.run("finish", claim.job_id, claim.number, ending, document)
+        offered = self._scripts.run(
+            "finish", claim.job_id, claim.number, ending, document, len(claim.outcomes)
+        )
         self._publisher.publish(offered)
 
     def sweep(self, worker: str, slots: int) -> None:

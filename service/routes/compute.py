@@ -58,7 +58,7 @@ async def _compute(name: str, request: Request) -> Response:
         return _accepted(job)
     # The job is stored, so its caller must learn its id even if Redis fails now.
     with contextlib.suppress(Unavailable):
-        job = await context.jobs.wait(job.id, owner, preferences.wait)
+        job = await context.jobs.wait(job.id, owner, preferences.wait, request)
     return await _ended(job, request) if job.ended else _accepted(job)
 
 

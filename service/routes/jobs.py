@@ -61,7 +61,7 @@ async def get_job(request: Request) -> Response:
     context = context_of(request)
     owner = context.owner(request)
     wait = read_query(request, Poll).wait or read_preferences(request).wait
-    job = await context.jobs.wait(request.path_params["id"], owner, wait)
+    job = await context.jobs.wait(request.path_params["id"], owner, wait, request)
     if table := await table_of(job, request):
         return Response(table, media_type=CSV)
     return _json(job.to_json())

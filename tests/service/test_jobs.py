@@ -1,4 +1,6 @@
+import contextlib
 import json
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
@@ -181,3 +183,29 @@ def test_limits_keys_and_expiry(tmp_path):
         assert http.get("/v1/jobs").json() == {"jobs": [], "next": None}
         store = redis.Redis(unix_socket_path=str(tmp_path / "sojourn-data" / "redis.sock"))
         eventually(lambda: not store.keys("sojourn:job*") + store.keys("sojourn:idem*"))
+
+
+def test_long_polls_share_one_subscription_and_all_wake(service):
+    store = redis.Redis(unix_socket_path=str(service.folder / "sojourn-data" / "redis.sock"))
+    job_id = service.under_way(service.submit("/v1/simulate", ENDLESS))
+    address = "127.0.0.1", int(service.url.rpartition(":")[2])
+    with contextlib.ExitStack() as stack:
+        polls = [stack.enter_context(socket.create_connection(address, 4)) for _ in range(300)]
+        for poll in polls:
+            poll.sendall(
+                f"GET /v1/jobs/{job_id}?wait=60 HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
+            )
+        assert service.http.post("/v1/solve", json={"model": QUEUE}).status_code == 200
+        assert store.pubsub_numsub("sojourn:ended") == [(b"sojourn:ended", 1)]
+        assert store.info()["connected_clients"] < 60
+        service.http.post(f"/v1/jobs/{job_id}/cancel")
+        assert all(poll.recv(12) == b"HTTP/1.1 200" for poll in polls)
+
+
+@pytest.mark.parametrize("points", [3, 2500])
+def test_a_finished_sweep_comes_as_csv(service, points):
+    request = {"solve": {"model": QUEUE}, "vary": {"/servers": list(range(10, 10 + points))}}
+    job_id = service.submit("/v1/sweep", request, Prefer="respond-async")
+    table = service.http.get(f"/v1/jobs/{job_id}?wait=60", headers={"Accept": "text/csv"})
+    assert table.headers["Content-Type"].startswith("text/csv")
+    assert len(table.text.splitlines()) == 1 + points

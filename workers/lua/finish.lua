@@ -1,5 +1,5 @@
 -- Store what a step came to. The first to finish counts, lease or no lease: any would be the same.
-local id, number, name, document = unpack(ARGV)
+local id, number, name, document, merged = unpack(ARGV)
 
 if not read_step(id, number) then return to_publish() end
 if name == 'result' or name == 'error' then
@@ -7,6 +7,8 @@ if name == 'result' or name == 'error' then
   return to_publish()
 end
 if name == 'more' then
+  -- Every round's merge has the same number, so a late one is known by the outcomes that it saw.
+  if tonumber(merged) ~= all_parts(id) then return to_publish() end
   redis.call('HINCRBY', record(id), 'rounds', document)
 else
   redis.call('HSET', outcomes(id), number, document)

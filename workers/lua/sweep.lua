@@ -6,6 +6,13 @@ local function up_to(key, score)
   return redis.call('ZRANGEBYSCORE', key, '-inf', score, 'LIMIT', 0, BATCH)
 end
 
+-- If no one has swept lately, Redis may have been away: running steps get time to renew.
+if slots() == 0 then
+  for _, name in ipairs(redis.call('ZRANGEBYSCORE', LEASES, '-inf', now + grace)) do
+    lease(name, grace)
+  end
+end
+
 redis.call('ZADD', WORKERS, now + lifetime, worker)
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', now)
 local total = 0
