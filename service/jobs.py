@@ -48,7 +48,7 @@ class Jobs:
         return job
 
     async def wait(self, job_id: str, owner: str, seconds: float, caller: Request) -> Job:
-        """A job once it has ended, or as it is after so many seconds or once its caller has gone."""
+        """A job once it has ended, or as it is when the time is up or its caller has gone."""
         deadline = time.monotonic() + min(seconds, LONGEST_WAIT_SECONDS)
         with self.endings.watching(job_id) as ending:
             while True:
