@@ -35,12 +35,7 @@ bench: .venv/has-service .venv-peers/has-peers
 	$(BIN)/python $(INSTALL) -c constraints.txt -e .
 	touch $@
 
-.venv/has-test .venv/has-# Kernels run without bounds checks. This compiles them apart, with the checks on.
-test-bounds: .venv/has-test
-	NUMBA_BOUNDSCHECK=1 SOJOURN_CACHE_DIR=.venv/checked-kernels OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/python -m pytest -q $(KERNEL_TESTS)
-
-lint: .venv/has-%: .venv/has-service
+.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-service
 	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[$*]"
 	touch $@
 
