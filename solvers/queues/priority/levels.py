@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from solvers.method import FORMULA
 from solvers.model.distributions import General
+from solvers.model.fields import Floats
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.model.stability import keeps_up
@@ -43,11 +46,13 @@ def levels_of(queue: MulticlassQueue) -> list[Level]:
     """Highest priority first."""
     found: list[Level] = []
     higher: tuple[Stream, ...] = ()
+    loads: list[float] = []
     ranked = sorted(queue.streams, key=lambda stream: stream.priority)
     for _, group in groupby(ranked, key=lambda stream: stream.priority):
         streams = tuple(group)
-        found.append(Level(streams, higher, load_of(higher), load_of(streams), queue.server_count))
+        found.append(Level(streams, higher, math.fsum(loads), load_of(streams), queue.server_count))
         higher += streams
+        loads += [stream.offered_load for stream in streams]
     return found
 
 
@@ -75,6 +80,27 @@ def offered(streams: Iterable[Stream]) -> list[Flow]:
 def work_moment(flows: Iterable[Flow], order: int) -> float:
     """The sum over classes of the rate times a moment of the service time."""
     return math.fsum(rate * stream.service.moment(order) for stream, rate in flows)
+
+
+class Around(NamedTuple):
+    """The work that a level meets, each as its `work_moment` of orders 1 to 3."""
+
+    higher: Floats
+    own: Floats
+    blocking: Floats
+    """Of the lower classes whose service, once started, is not interrupted."""
+
+
+def work_around(levels: Sequence[Level], preemptive: bool) -> list[Around]:
+    """For each level, by running sums."""
+    own = np.array(
+        [[work_moment(offered(level.streams), order) for order in (1, 2, 3)] for level in levels]
+    )
+    shares = np.array([[0.0 if preemptive else level.served_share] for level in levels])
+    served, none = np.where(shares > 0, own, 0.0) * shares, np.zeros((1, 3))
+    higher = np.cumsum(np.vstack([none, own[:-1]]), axis=0)
+    lower = np.cumsum(np.vstack([none, served[:0:-1]]), axis=0)[::-1]
+    return [Around(*rows) for rows in zip(higher, own, lower, strict=True)]
 
 
 def load_of(streams: Iterable[Stream]) -> float:

@@ -14,7 +14,14 @@ from solvers.model.stability import keeps_up
 from solvers.queues.percentiles import evaluations
 from solvers.queues.priority import single_server, tails, transforms
 from solvers.queues.priority.interruptions import failures
-from solvers.queues.priority.levels import Level, levels_of, offered, rate_of, work_moment
+from solvers.queues.priority.levels import (
+    Level,
+    levels_of,
+    offered,
+    rate_of,
+    work_around,
+    work_moment,
+)
 from solvers.queues.priority.outcomes import Outcome, Starved, assemble
 from solvers.queues.priority.tails import Inverter
 from solvers.work import Progress
@@ -42,7 +49,10 @@ class _Completion(NamedTuple):
 def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
     top, *lower = levels_of(queue)
     inverter = Inverter(queue, request)
-    outcomes: list[Outcome | Starved] = [*single_server.level_outcomes(top, [], True, inverter)]
+    (around,) = work_around([top], True)
+    outcomes: list[Outcome | Starved] = [
+        *single_server.level_outcomes(top, around, [], True, inverter)
+    ]
     own = _Busy(top.load, work_moment(offered(top.streams), 2))
     above: _Busy | None = _Busy(0.0, 0.0).extended_by(own)
     for level in lower:

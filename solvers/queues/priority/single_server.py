@@ -9,20 +9,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solvers.method import Solution
+from solvers.method import FORMULA, Solution
 from solvers.model.distributions.exponentials import Numbers
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.queues.inversion import coefficients
 from solvers.queues.priority import tails, transforms
 from solvers.queues.priority.levels import (
+    Around,
     Flow,
     Level,
     flows_of,
     levels_of,
-    offered,
     poisson_by_type,
-    work_moment,
+    work_around,
 )
 from solvers.queues.priority.outcomes import Outcome, Starved, assemble, starved
 from solvers.queues.priority.tails import Inverter
@@ -36,12 +36,15 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
     inverter = Inverter(queue, request)
     outcomes: list[Outcome | Starved] = []
     states: dict[str, list[float]] = {}
-    for place, level in enumerate(levels):
+    transformed = inverter.wanted or request.state_probabilities
+    for place, (level, around) in enumerate(
+        zip(levels, work_around(levels, preemptive), strict=True)
+    ):
         if not level.stable:
             outcomes += [starved(stream, level.served_share) for stream in level.streams]
             continue
-        blockers = [] if preemptive else flows_of(levels[place + 1 :])
-        outcomes += level_outcomes(level, blockers, preemptive, inverter)
+        blockers = flows_of(levels[place + 1 :]) if transformed and not preemptive else []
+        outcomes += level_outcomes(level, around, blockers, preemptive, inverter)
         for stream in level.streams if request.state_probabilities else ():
             delays = transforms.single_server(stream.service, level, blockers, preemptive)
             states[stream.name] = _present(stream, delays, request.state_probabilities, progress)
@@ -57,13 +60,15 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
 
 
 def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
+    if not (request.percentiles or request.thresholds or request.state_probabilities):
+        return 5 * FORMULA * len(queue.streams)
     return tails.cost(queue, request) + tails.states_cost(queue, request)
 
 
 def solve_any_order(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
     """An order that is blind to class and size, and never preempts, leaves the means alone."""
     (level,) = levels_of(queue)
-    wait, _ = _work_found(level, [])
+    wait, _ = _work_found(level, *work_around([level], False))
     outcomes = [Outcome(stream=s, mean_wait=wait, prob_wait=level.load) for s in level.streams]
     solution = assemble(queue, outcomes, request, progress, 1 - level.load)
     solution.two_moments_suffice = poisson_by_type(queue.streams)
@@ -86,14 +91,14 @@ def _present(
 
 
 def level_outcomes(
-    level: Level, blockers: Sequence[Flow], preemptive: bool, inverter: Inverter
+    level: Level, around: Around, blockers: Sequence[Flow], preemptive: bool, inverter: Inverter
 ) -> Iterator[Outcome]:
-    """`blockers` are the lower classes whose service, once started, is not interrupted."""
-    work, work_variance = _work_found(level, blockers)
+    """`blockers` are the classes behind `around.blocking`. Only tails need them."""
+    work, work_variance = _work_found(level, around)
     free = 1 - level.load_above
-    spread = work_moment(offered(level.higher), 2) / free**3
+    spread = float(around.higher[1]) / free**3
     start_variance = work_variance / free**2 + (work * spread if level.higher else 0.0)
-    prob_wait = min(1.0, level.load_through + work_moment(blockers, 1))
+    prob_wait = min(1.0, level.load_through + float(around.blocking[0]))
     for stream in level.streams:
         mean = stream.service.mean
         variance = mean * mean * stream.service.scv
@@ -112,10 +117,10 @@ def level_outcomes(
         yield outcome
 
 
-def _work_found(level: Level, blockers: Sequence[Flow]) -> tuple[float, float]:
+def _work_found(level: Level, around: Around) -> tuple[float, float]:
     """The mean and the variance of the work that an arrival finds ahead of it."""
-    ahead, free = offered(level.higher + level.streams), 1 - level.load_through
-    queued, blocking = (work_moment(flows, 2) / (2 * free) for flows in (ahead, blockers))
-    third = work_moment([*ahead, *blockers], 3) / (3 * free)
+    ahead, free = around.higher + around.own, 1 - level.load_through
+    queued, blocking = (float(work[1]) / (2 * free) for work in (ahead, around.blocking))
+    third = float(ahead[2] + around.blocking[2]) / (3 * free)
     variance = third + queued * queued - blocking * blocking if third < math.inf else math.inf
     return queued + blocking, variance
