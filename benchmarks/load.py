@@ -12,8 +12,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-import redis
-
 from tests.service.models import ENDLESS_PAIR, QUEUE, TINY
 from tests.service.processes import Api, serve
 
@@ -88,7 +86,7 @@ def memory(service: Api) -> None:
 
 
 def redis_work(service: Api) -> None:
-    store = redis.Redis(unix_socket_path=str(service.folder / "sojourn-data" / "redis.sock"))
+    store = service.embedded_redis()
     job_id = service.submit("/v1/simulate", TINY | {"replications": 100, "customers": 4_000_000})
     parts = int(store.hget(f"sojourn:job:{job_id}", "parts"))
     before = store.info()

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 
 import pytest
-import redis
 
 from solvers import operations
 from tests.service.models import ENDLESS, ENDLESS_PAIR, MEDIUM, QUEUE, TINY, closed_network
@@ -181,12 +180,12 @@ def test_limits_keys_and_expiry(tmp_path):
         assert http.post(f"/v1/jobs/{job_id}/cancel").json()["status"] == "cancelled"
         eventually(lambda: service.job(job_id)["status"] == 404)
         assert http.get("/v1/jobs").json() == {"jobs": [], "next": None}
-        store = redis.Redis(unix_socket_path=str(tmp_path / "sojourn-data" / "redis.sock"))
+        store = service.embedded_redis()
         eventually(lambda: not store.keys("sojourn:job*") + store.keys("sojourn:idem*"))
 
 
 def test_long_polls_share_one_subscription_and_all_wake(service):
-    store = redis.Redis(unix_socket_path=str(service.folder / "sojourn-data" / "redis.sock"))
+    store = service.embedded_redis()
     job_id = service.under_way(service.submit("/v1/simulate", ENDLESS))
     address = "127.0.0.1", int(service.url.rpartition(":")[2])
     with contextlib.ExitStack() as stack:

@@ -6,7 +6,6 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-import redis
 
 from tests.service.models import ENDLESS, ENDLESS_PAIR, MEDIUM, TINY
 from tests.service.processes import eventually, serve
@@ -15,10 +14,6 @@ from tests.service.processes import eventually, serve
 @pytest.fixture(scope="module")
 def undisturbed(service):
     return service.numbers(service.submit("/v1/simulate", MEDIUM))
-
-
-def store_of(service):
-    return redis.Redis(unix_socket_path=str(service.folder / "sojourn-data" / "redis.sock"))
 
 
 def pool_of(service):
@@ -44,7 +39,7 @@ def test_everything_killed_just_after_the_202(tmp_path, undisturbed):
 
 def test_finished_parts_are_kept_when_the_pool_is_killed(tmp_path, undisturbed):
     with serve(tmp_path, SOJOURN_LEASE_SECONDS=2) as own:
-        job_id, store = own.ready().submit("/v1/simulate", MEDIUM), store_of(own)
+        job_id, store = own.ready().submit("/v1/simulate", MEDIUM), own.embedded_redis()
         outcomes = f"sojourn:job:{job_id}:outcomes"
         before = eventually(lambda: store.hlen(outcomes) >= 3 and store.hgetall(outcomes))
         kill(pool_of(own))
@@ -130,5 +125,5 @@ def test_cancelling_deleting_and_expiry_leave_no_keys(tmp_path):
         own.http.delete(f"/v1/jobs/{own.under_way(deleted)}")
         lasting = {"sequence", "counts", "workers", "slots", "taken_up_to", "unacked_mutex"}
         allowed = {f"sojourn:{name}" for name in lasting} | {"_kombu.binding.sojourn:steps"}
-        store = store_of(own)
+        store = own.embedded_redis()
         eventually(lambda: {key.decode() for key in store.scan_iter()} <= allowed)
