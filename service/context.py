@@ -13,7 +13,7 @@ from service.jobs import Jobs
 from service.metrics import Metrics
 from service.offload import Offload
 from service.settings import Settings
-from solvers import operations
+from workers.warm_up import load_kernels
 
 
 class Context:
@@ -29,7 +29,7 @@ class Context:
         loop = asyncio.get_running_loop()
 
         def warm_up() -> None:
-            operations.warm()
+            load_kernels()
             # What lives this long need not be looked at by every full collection.
             gc.freeze()
             loop.call_soon_threadsafe(self.warm.set)

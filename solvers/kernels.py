@@ -1,10 +1,11 @@
-"""Compiled code: how it is declared, where it is cached, and how it is readied before use."""
+"""Compiled code: how it is declared, and where it is cached."""
 
-import fcntl
+import contextlib
 import functools
 import hashlib
 import os
 import re
+import stat
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -17,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from (solvers[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_warm_ups: list[Callable[[], object]] = []
+WARM_UPS: list[Callable[[], object]] = []
 
 
 def kernel(function: Function) -> Function:
@@ -44,16 +45,12 @@ def inner(function: Function) -> Function:
 
 def warm_up(example: Function) -> Function:
     """Register a tiny call that runs a module's kernels with every signature in use."""
-    _warm_ups.append(example)
+    WARM_UPS.append(example)
     return example
 
 
-def warm() -> None:
-    """Load every kernel, compiling those that are not cached. Processes take turns."""
-    with (_cache_root() / "compiler.lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        for example in _warm_ups:
-            example()
+def cache_folder(module: str) -> Path:
+    return cache_root() / _fingerprint(module)
 
 
 class _Locator(InTreeCacheLocator):  # type: ignore[misc]
@@ -64,7 +61,7 @@ class _Locator(InTreeCacheLocator):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         super().__init__(function, file)
-        self._folder = _cache_root() / _fingerprint(function.__module__)
+        self._folder = cache_folder(function.__module__)
 
     def get_cache_path(self) -> str:
         return str(self._folder)
@@ -80,15 +77,22 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 @functools.cache
-def _cache_root() -> Path:
+def cache_root() -> Path:
+    """The chosen folder, or if that cannot be written, a private one among temporary files."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     root = Path(os.environ.get("SOJOURN_CACHE_DIR") or Path(home, "sojourn"))
-    try:
+    with contextlib.suppress(OSError):
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="sojourn-kernels-"))
-    return root
+        return root
+    root = Path(tempfile.gettempdir(), f"sojourn-kernels-{os.getuid()}")
+    with contextlib.suppress(OSError):
+        root.mkdir(mode=0o700, exist_ok=True)
+        # Cached code is run, so a folder that someone else made or can write to will not do.
+        found = root.lstat()
+        if (found.st_uid, found.st_mode) == (os.getuid(), stat.S_IFDIR | 0o700):
+            return root
+    return Path(tempfile.mkdtemp(prefix="sojourn-kernels-"))
 
 
 @functools.cache

@@ -5,7 +5,6 @@ from typing import Any
 
 from solvers import catalogue, examples, fitting, logs, planning, staffing
 from solvers.evaluation import simulating, solving
-from solvers.kernels import warm
 from solvers.model.chain_transitions import read_document
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
@@ -13,9 +12,10 @@ from solvers.model.result import MethodEntry, Result
 from solvers.model.simulate_request import SimulateRequest
 from solvers.model.validation import validate
 from solvers.simulation import comparison, replay
+from solvers.warming import compiled_share, warm
 from solvers.work import Operation, Work, run_whole
 
-__all__ = ["FILE", "OPERATIONS", "methods", "prepare", "restore", "run", "warm"]
+__all__ = ["FILE", "OPERATIONS", "compiled_share", "methods", "prepare", "restore", "run", "warm"]
 
 DEFAULT_LIMITS = Limits()
 # The field that holds the body, where that is a file.

@@ -2,6 +2,7 @@
 
 import contextlib
 import contextvars
+import gc
 import logging
 import multiprocessing
 import os
@@ -15,12 +16,12 @@ from celery import bootsteps, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-from solvers import operations
 from workers.broker import TASK, celery_app
 from workers.errors import Unavailable
 from workers.settings import JobSettings
 from workers.steps import Steps
 from workers.task import run_step
+from workers.warm_up import load_kernels
 
 SWEEP_SECONDS = 1.0
 
@@ -71,8 +72,9 @@ def _sweeper(sweep: Callable[[], None]) -> type:
 def run_worker(settings: JobSettings) -> None:
     """Serve until a signal says stop."""
     # Before the fork, so that every pool process starts warm, replacements too.
-    log.info("Loading kernels; the first start compiles them")
-    operations.warm()
+    load_kernels()
+    # A collection would write to these objects, and so copy their pages into each pool process.
+    gc.freeze()
 
     name = f"{os.getpid()}@{socket.gethostname()}"
     steps, drain = Steps(settings), Drain()

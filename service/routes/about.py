@@ -42,7 +42,9 @@ async def check_ready(request: Request) -> Response:
     context = context_of(request)
     workers = await context.jobs.call(context.jobs.store.warm_workers)
     if not context.warm.is_set():
-        raise Unavailable("The kernels are loading; the first start compiles them. Wait a little.")
+        share = operations.compiled_share()
+        state = f"compiling ({share:.0%} done), which happens once" if share < 1 else "loading"
+        raise Unavailable(f"The kernels are {state}. Closed forms answer meanwhile.")
     if not workers:
         raise Unavailable("No warm worker is running. Wait for one, or start `sojourn worker`.")
     return JSONResponse({"status": "ready"})
