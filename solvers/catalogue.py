@@ -13,12 +13,13 @@ from solvers.model.validation import echo, suggestion
 METHODS: tuple[Method[Any], ...] = (*queues.METHODS, *networks.METHODS, *chains.METHODS)
 
 _BY_NAME = {method.name: method for method in METHODS}
+_CHOOSER = choice.Chooser(METHODS)
 
 
 def choose(request: SolveRequest, limits: Limits) -> choice.Choice:
     """The method that a request names, or else the best one for it."""
     if request.method == "auto":
-        chosen = choice.best(METHODS, request, limits)
+        chosen = _CHOOSER.best(request, limits)
     elif request.method in _BY_NAME:
         chosen = choice.named(_BY_NAME[request.method], request, limits)
     else:

@@ -13,6 +13,8 @@ from solvers.model.result import CurvePoint, Measures, Result
 SLACK = 1e-9
 LITTLE_TOLERANCE = 1e-7
 
+# So many numbers are checked sooner one by one than as an array.
+_FEW = 50
 _SHARES = {
     "utilization",
     "blocked_share",
@@ -68,12 +70,14 @@ def _sets(result: Result | CurvePoint, at: str = "") -> Iterator[tuple[str, Meas
 
 def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
     for name, value in values.items():
+        if type(value) is float and 0 <= value <= 1:
+            continue
         most = 1.0 if not widths and (name in _SHARES or name.startswith("prob_")) else math.inf
         if name == "gradients":
             _require_finite(value, f"{place}/{name}")
         elif isinstance(value, float):
             if not 0 <= value <= most or value == math.inf:
-                value = _trimmed(np.array([value]), most, f"{place}/{name}")[0]
+                value = _trimmed([value], most, f"{place}/{name}")[0]
             values[name] = float(value)
         elif isinstance(value, dict) and name != "classes":
             _tidy(value, f"{place}/{name}", widths=widths or name == "half_widths")
@@ -81,7 +85,7 @@ def _tidy(values: dict[str, Any], place: str, *, widths: bool = False) -> None:
             for index, point in enumerate(value):
                 _tidy(point, f"{place}/{name}/{index}", widths=widths)
         elif isinstance(value, list) and value and not isinstance(value[0], str):
-            values[name] = _trimmed(np.array(value, dtype=float), most, f"{place}/{name}")
+            values[name] = _trimmed(value, most, f"{place}/{name}")
 
 
 def _require_finite(value: Any, pointer: str) -> None:
@@ -92,7 +96,10 @@ def _require_finite(value: Any, pointer: str) -> None:
             _require_finite(item, f"{pointer}/{key}")
 
 
-def _trimmed(values: Any, most: float, pointer: str) -> list[float]:
+def _trimmed(listed: list[Any], most: float, pointer: str) -> list[float]:
+    if len(listed) <= _FEW and all(type(v) is float and 0 <= v < most for v in listed):
+        return listed
+    values = np.array(listed, dtype=float)
     least = -SLACK if most == 1 else 0.0
     good = np.isfinite(values) & (values >= least) & (values <= most + SLACK)
     if not good.all():

@@ -1,18 +1,22 @@
 """The choice of a method for a request, among any list of methods."""
 
+import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from solvers.accuracy.measured import finding_for
 from solvers.method import Extra, Method
 from solvers.model.errors import Fault, NoMethod, TooLarge
-from solvers.model.features import Features
+from solvers.model.features import Feature, Features
 from solvers.model.limits import Limits
 from solvers.model.request import Model, SolveRequest
 
-_RANKS = {"exact": 0, "approximate": 1, "bounds": 2}
+# How many combinations of a kind of model and its features keep their list of methods.
+REMEMBERED_KINDS = 1024
+_ACCURACIES = ("exact", "approximate", "bounds")
+_EXTRAS = tuple(Extra)
 
 
 class Choice(NamedTuple):
@@ -71,24 +75,56 @@ def merged(variants: Sequence[Method[Any]]) -> Method[Any]:
     )
 
 
-def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) -> Choice:
+class Chooser:
     """Exact before approximate, then whichever gives most of what is asked, then the least
     measured error, then the earliest."""
-    model = request.model
-    features = model.features()
-    of_kind = [method for method in methods if isinstance(model, method.kind)]
-    fitting = [method for method in of_kind if _fits(method, model, features)]
-    if not fitting:
+
+    def __init__(self, methods: Sequence[Method[Any]]) -> None:
+        self._methods = methods
+        self._tiers = functools.lru_cache(REMEMBERED_KINDS)(self._by_accuracy)
+
+    def best(self, request: SolveRequest, limits: Limits) -> Choice:
+        model = request.model
+        features = model.features()
+        ranked = _ranked(self._tiers(type(model), frozenset(features)), request)
+        if chosen := _first_affordable(ranked, request, limits):
+            return chosen
+        of_kind = [method for method in self._methods if isinstance(model, method.kind)]
         nearest = min(of_kind, key=lambda method: _distance(method, features))
         whole = f"No method covers this combination: {', '.join(features)}."
         raise _refusal(nearest, model, features, f"{whole} Send")
-    asked = {extra for extra in Extra if getattr(request, extra)}
 
-    def merit(method: Method[Any]) -> tuple[float, ...]:
-        return _RANKS[method.accuracy], len(asked - method.extras_for(model)), _error(method, model)
+    def _by_accuracy(self, kind: type, features: frozenset[Feature]) -> list[list[Method[Any]]]:
+        covering = [m for m in self._methods if issubclass(kind, m.kind) and features <= m.covers]
+        return [[m for m in covering if m.accuracy == accuracy] for accuracy in _ACCURACIES]
 
-    fitting.sort(key=merit)
-    return _first_affordable(fitting, request, limits)
+
+def best(methods: Sequence[Method[Any]], request: SolveRequest, limits: Limits) -> Choice:
+    """A single choice. For many among the same methods, a `Chooser` is quicker."""
+    return Chooser(methods).best(request, limits)
+
+
+def _ranked(tiers: Iterable[Sequence[Method[Any]]], request: SolveRequest) -> Iterator[Method[Any]]:
+    """The methods that fit, best first. Those after the one that is taken are never consulted."""
+    model = request.model
+    asked = {extra for extra in _EXTRAS if getattr(request, extra)}
+
+    def fits(method: Method[Any]) -> bool:
+        return method.objection(model) is None
+
+    def lacks(method: Method[Any]) -> int:
+        return len(asked - method.extras_for(model)) if asked else 0
+
+    exact, *others = tiers
+    lesser = []
+    for method in filter(fits, exact):
+        if lacks(method):
+            lesser.append(method)
+        else:
+            yield method
+    yield from sorted(lesser, key=lacks)
+    for tier in others:
+        yield from sorted(filter(fits, tier), key=lambda m: (lacks(m), _error(m, model)))
 
 
 def _error(method: Method[Any], model: Model) -> float:
@@ -100,7 +136,8 @@ def _error(method: Method[Any], model: Model) -> float:
 
 def _first_affordable(
     methods: Iterable[Method[Any]], request: SolveRequest, limits: Limits
-) -> Choice:
+) -> Choice | None:
+    """None if there is no method at all."""
     costly: list[Choice] = []
     refusals: list[TooLarge] = []
     reasons: list[str] = []
@@ -120,8 +157,10 @@ def _first_affordable(
             )
         if method.accuracy == "exact":
             reasons.append(f"This is an approximation: the exact method `{method.name}` {reason}")
-    if not costly:
+    if refusals and not costly:
         raise refusals[0]
+    if not costly:
+        return None
     method, cost, _ = min(costly, key=lambda choice: choice.cost)
     return Choice(method, cost, () if method.accuracy == "exact" else (*reasons[:1],))
 

@@ -16,6 +16,7 @@ from solvers.model.validation import echo, suggestion
 
 MOST_POINTS = 1000
 MOST_STATES = 1_000_000
+_PLAIN = (float, int, str)
 
 
 def _kind_of(value: Any) -> str:
@@ -44,13 +45,13 @@ Percent = Annotated[float, Field(gt=0, lt=100)]
 class Questions(Schema):
     """The measures wanted beyond the means."""
 
-    percentiles: list[Percent] = Field(default=[], max_length=MOST_POINTS)
+    percentiles: list[Percent] = Field(default_factory=list, max_length=MOST_POINTS)
     """Percentiles of wait and response time to give, such as [50, 95, 99.9]."""
-    thresholds: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
+    thresholds: list[TimeOrZero] = Field(default_factory=list, max_length=MOST_POINTS)
     """Times for which to give the chance that a wait or a response takes longer."""
     state_probabilities: Annotated[int, Field(ge=0, le=MOST_STATES), WHOLE] = 0
     """How many of P(0 present), P(1 present), ... to give."""
-    times: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
+    times: list[TimeOrZero] = Field(default_factory=list, max_length=MOST_POINTS)
     """Times after the start at which to give the state, under `transient`."""
 
     def percent_warnings(self) -> list[str]:
@@ -134,12 +135,13 @@ class SolveRequest(ModelRequest):
 
 
 def _general_times(value: Any, path: tuple[str | int, ...]) -> Iterator[tuple[str | int, ...]]:
-    if isinstance(value, General):
+    if type(value) is General:
         if value.scv:
             yield path
     elif isinstance(value, BaseModel):
         for name in sorted(value.model_fields_set):
-            yield from _general_times(getattr(value, name), (*path, name))
+            if not isinstance(field := getattr(value, name), _PLAIN):
+                yield from _general_times(field, (*path, name))
     elif isinstance(value, dict):
         for key, item in value.items():
             yield from _general_times(item, (*path, key))

@@ -9,7 +9,8 @@ digits than the subtraction would give.
 import math
 
 import numpy as np
-from scipy.special import erfcx, gammainc, gammaincc
+from scipy.special import erfcx
+from scipy.special.cython_special import gammainc, gammaincc
 
 from solvers.model.fields import Floats
 from solvers.queues.birth_death.window import products
@@ -45,7 +46,7 @@ def terms(first: int, stop: int, mean: float) -> Floats:
 def below(count: int, mean: float, gap: float) -> float:
     """P(N < count)."""
     if count < LARGE:
-        return float(gammaincc(count, mean))
+        return gammaincc(count, mean)
     smaller = _smaller_tail(count, mean, gap)
     return 1 - smaller if gap > 0 else smaller
 
@@ -53,7 +54,7 @@ def below(count: int, mean: float, gap: float) -> float:
 def at_least(count: int, mean: float, gap: float) -> float:
     """P(N >= count)."""
     if count < LARGE:
-        return float(gammainc(count, mean))
+        return gammainc(count, mean)
     smaller = _smaller_tail(count, mean, gap)
     return smaller if gap > 0 else 1 - smaller
 
