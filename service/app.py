@@ -10,6 +10,7 @@ from service.context import Context
 from service.gate import Gate
 from service.problems import handle_errors
 from service.routes import about, compute, jobs
+from service.shortcut import Shortcut
 
 
 def create_app(context: Context) -> FastAPI:
@@ -24,6 +25,7 @@ def create_app(context: Context) -> FastAPI:
     )
     app.state.context = context
     handle_errors(app)
+    app.add_middleware(Shortcut, compute.router.routes)
     if origins := context.settings.listed("cors_origins"):
         app.add_middleware(
             CORSMiddleware,

@@ -5,7 +5,6 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from solvers.model.errors import SojournError
@@ -57,7 +56,6 @@ def problem_response(error: SojournError) -> Response:
 def handle_errors(app: FastAPI) -> None:
     app.add_exception_handler(SojournError, _refused)
     app.add_exception_handler(HTTPException, _unrouted)
-    app.add_exception_handler(ClientDisconnect, _cut_short)
     app.add_exception_handler(Exception, _crashed)
 
 
@@ -79,10 +77,6 @@ async def _unrouted(request: Request, error: Any) -> Response:
 def _takes(request: Request, verb: str) -> bool:
     scope = {**request.scope, "method": verb}
     return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
-
-
-async def _cut_short(request: Request, error: Exception) -> Response:
-    return problem_response(InvalidJson("The connection closed before the body was complete."))
 
 
 async def _crashed(request: Request, error: Exception) -> Response:

@@ -6,6 +6,7 @@ import json
 import logging
 from collections.abc import Awaitable, Callable
 from pathlib import Path
+from typing import IO
 
 from fastapi import APIRouter, Request, Response
 
@@ -13,7 +14,14 @@ from service import openapi
 from service.admission import Call, prepare
 from service.context import Context, context_of
 from service.problems import MEDIA_TYPE
-from service.reading import Query, accepts_csv, read_body, read_preferences, read_query
+from service.reading import (
+    Query,
+    accepts_csv,
+    read_body,
+    read_headers,
+    read_preferences,
+    read_query,
+)
 from service.tables import CSV, table_of
 from solvers import operations
 from solvers.work import Work
@@ -34,7 +42,9 @@ router = APIRouter(prefix="/v1", tags=["Computations"])
 
 async def _compute(name: str, request: Request) -> Response:
     context, operation = context_of(request), operations.OPERATIONS[name]
-    owner, preferences = context.owner(request), read_preferences(request)
+    headers = read_headers(request)
+    owner = context.access.owner(headers.get(b"authorization", ""))
+    preferences = read_preferences(headers)
     context.access.charge(owner)
     has_query = bool(request.scope["query_string"])
     if has_query and not operation.takes_file:
@@ -43,12 +53,14 @@ async def _compute(name: str, request: Request) -> Response:
         name,
         dict(request.query_params) if has_query else {},
         owner,
-        request.headers.get("idempotency-key"),
+        headers.get(b"idempotency-key"),
         logs.request_id.get() or "",
         preferences.respond_async,
         bool(operation.table) and accepts_csv(request),
     )
-    admitted = await _admit(call, request, context)
+    declared = headers.get(b"content-length", "")
+    body = await read_body(request, declared, context.settings.max_body_bytes)
+    admitted = await _admit(call, body, context)
     if isinstance(admitted, bytes):
         return Response(admitted, media_type=CSV if call.wants_table else "application/json")
 
@@ -62,8 +74,7 @@ async def _compute(name: str, request: Request) -> Response:
     return await _ended(job, request) if job.ended else _accepted(job)
 
 
-async def _admit(call: Call, request: Request, context: Context) -> bytes | Record:
-    body = await read_body(request, context.settings.max_body_bytes)
+async def _admit(call: Call, body: bytes | IO[bytes], context: Context) -> bytes | Record:
     if not isinstance(body, bytes):
         with body:
             return await context.offload.admit(call, Path(body.name), context.warm.is_set())

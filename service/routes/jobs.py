@@ -8,7 +8,7 @@ from pydantic import Field
 
 from service import openapi
 from service.context import context_of
-from service.reading import Query, read_preferences, read_query
+from service.reading import Query, read_headers, read_preferences, read_query
 from service.tables import CSV, table_of
 from workers.job import Status
 
@@ -60,7 +60,7 @@ async def list_jobs(request: Request) -> Response:
 async def get_job(request: Request) -> Response:
     context = context_of(request)
     owner = context.owner(request)
-    wait = read_query(request, Poll).wait or read_preferences(request).wait
+    wait = read_query(request, Poll).wait or read_preferences(read_headers(request)).wait
     job = await context.jobs.wait(request.path_params["id"], owner, wait, request)
     if table := await table_of(job, request):
         return Response(table, media_type=CSV)
