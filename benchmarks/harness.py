@@ -1,19 +1,25 @@
-"""Times Sojourn and a peer in turns, and checks that their answers agree."""
+"""Times Sojourn and its peers in turns, and checks that their answers agree."""
 
+import contextlib
 import json
 import math
 import statistics
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from scipy import special
+
+from tests.service.processes import Api, serve
 
 PEERS = Path(__file__).parent / "peers"
 # Answers that truly agree are called different about once in so many runs.
 FALSE_ALARMS = 1000
+
+Started = TypeVar("Started")
 
 
 class Sample(NamedTuple):
@@ -24,20 +30,50 @@ class Sample(NamedTuple):
     answer: float
 
 
+class Lab(contextlib.ExitStack):
+    """Holds the servers that a comparison starts, until it is over."""
+
+    def __init__(self, peer_python: str) -> None:
+        super().__init__()
+        self.peer_python = peer_python
+        self._started: dict[str, Any] = {}
+
+    def folder(self) -> Path:
+        return Path(self.enter_context(tempfile.TemporaryDirectory()))
+
+    def once(self, name: str, start: Callable[[], Started]) -> Started:
+        if name not in self._started:
+            self._started[name] = start()
+        return self._started[name]
+
+    def service(self, workers: int = 1) -> Api:
+        def start() -> Api:
+            service = serve(self.folder(), workers)
+            self.callback(service.stop)
+            return service.ready()
+
+        return self.once(f"Sojourn with {workers} workers", start)
+
+
+# From a seed to one timed run.
+Timer = Callable[[Lab, int], Sample]
+
+
+class Peer(NamedTuple):
+    name: str
+    run: Timer
+    at_least: float | None = None
+    """The least ratio that passes. Without one, the ratio is only shown."""
+    once: bool = False
+    """Whether it runs only in the first round. For a slow one whose answer never varies."""
+
+
 class Comparison(NamedTuple):
     name: str
     unit: str
     """What `work` counts."""
-    ours: Callable[[int], tuple[float, float]]
-    """From a seed to the work done and the answer."""
-    peer: str
-    script: str
-    """A file in peers/. It takes its arguments as JSON, and prints the fields of a `Sample`."""
-    arguments: Mapping[str, Any]
-    at_least: float = 1
-    """The least ratio that passes."""
-    peer_once: bool = False
-    """Whether the peer runs only in the first round. For a slow one whose answer never varies."""
+    ours: Timer
+    peers: Sequence[Peer]
 
 
 class Finding(NamedTuple):
@@ -65,17 +101,34 @@ def answer(samples: Sequence[Sample]) -> float:
     return statistics.fmean(sample.answer for sample in samples)
 
 
-def measure(comparison: Comparison, peer_python: str, rounds: int) -> Finding:
-    """Taking turns lets a change in the machine's speed reach both sides alike."""
-    ours, theirs = [], []
-    for seed in range(rounds):
+def in_process(run: Callable[[], tuple[float, float]]) -> Timer:
+    """Times a function that gives its work and its answer, in processor time."""
+
+    def timer(lab: Lab, seed: int) -> Sample:
         began = time.process_time()
-        work, found = comparison.ours(seed)
-        ours.append(Sample(work, time.process_time() - began, found))
-        if theirs and comparison.peer_once:
-            theirs.append(theirs[0])
-            continue
-        arguments = json.dumps({**comparison.arguments, "seed": seed})
-        printed = subprocess.check_output([peer_python, PEERS / comparison.script, arguments])
-        theirs.append(Sample(**json.loads(printed)))
-    return Finding(ours, theirs)
+        work, found = run()
+        return Sample(work, time.process_time() - began, found)
+
+    return timer
+
+
+def script(name: str, arguments: Mapping[str, Any]) -> Timer:
+    """A file in peers/. It takes its arguments as JSON, and prints the fields of a `Sample`."""
+
+    def timer(lab: Lab, seed: int) -> Sample:
+        command = [lab.peer_python, PEERS / name, json.dumps({**arguments, "seed": seed})]
+        return Sample(**json.loads(subprocess.check_output(command)))
+
+    return timer
+
+
+def measure(comparison: Comparison, peer_python: str, rounds: int) -> list[Finding]:
+    """One for each peer. Taking turns lets a change in the machine's speed reach all alike."""
+    ours: list[Sample] = []
+    theirs: list[list[Sample]] = [[] for _ in comparison.peers]
+    with Lab(peer_python) as lab:
+        for seed in range(rounds):
+            ours.append(comparison.ours(lab, seed))
+            for peer, samples in zip(comparison.peers, theirs, strict=True):
+                samples.append(samples[0] if samples and peer.once else peer.run(lab, seed))
+    return [Finding(ours, samples) for samples in theirs]

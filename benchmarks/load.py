@@ -43,8 +43,7 @@ def long_polls(service: Api) -> None:
     alone = median()
     with contextlib.ExitStack() as stack:
         for _ in range(POLLS):
-            address = "127.0.0.1", int(service.url.rpartition(":")[2])
-            poll = stack.enter_context(socket.create_connection(address))
+            poll = stack.enter_context(socket.create_connection(("127.0.0.1", service.port)))
             poll.sendall(
                 f"GET /v1/jobs/{running}?wait=60 HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
             )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.harness import Comparison
+from benchmarks.harness import Comparison, Peer, in_process, script
 from solvers import operations
 
 THINK_TIME = 1.0
@@ -27,24 +27,19 @@ def _beside_line(name: str, classes: int, size: int, stations: int, at_least: fl
         ],
     }
 
-    def ours(seed: int) -> tuple[float, float]:
+    def ours() -> tuple[float, float]:
         found = operations.run("solve", {"model": model, "method": "mva"})["classes"]
         return (size + 1) ** classes, sum(own["mean_response_time"] for own in found.values())
 
-    return Comparison(
-        name=f"MVA, {name} on {stations} stations",
-        unit="populations",
-        ours=ours,
-        peer="LINE",
-        script="line_mva.py",
-        arguments={"demands": demands, "population": size, "think_time": THINK_TIME},
-        at_least=at_least,
-        peer_once=True,
+    theirs = script(
+        "line_mva.py", {"demands": demands, "population": size, "think_time": THINK_TIME}
     )
+    peer = Peer("LINE", theirs, at_least, once=classes > 1)
+    return Comparison(f"MVA: {name}, {stations} stations", "populations", in_process(ours), [peer])
 
 
 COMPARISONS = (
-    _beside_line("one class of 100,000", 1, 100_000, stations=50, at_least=30),
-    _beside_line("3 classes of 60", 3, 60, stations=10, at_least=500),
-    _beside_line("4 classes of 25", 4, 25, stations=10, at_least=400),
+    _beside_line("100,000 customers", 1, 100_000, stations=50, at_least=40),
+    _beside_line("3 classes of 60", 3, 60, stations=10, at_least=700),
+    _beside_line("4 classes of 25", 4, 25, stations=10, at_least=500),
 )

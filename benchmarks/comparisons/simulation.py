@@ -1,9 +1,14 @@
-"""Simulated open networks, with the default options. The answer is the mean response time."""
+"""Simulations with the default measures, from the POST to the result on one worker."""
 
+import time
 from typing import Any
 
-from benchmarks.harness import Comparison
-from solvers import operations
+from benchmarks.harness import Comparison, Lab, Peer, Sample, Timer, script
+
+
+def queue(servers: int) -> dict[str, Any]:
+    times = {"arrivals": {"rate": 0.9 * servers}, "service": {"mean": 1}}
+    return {"kind": "queue", "servers": servers, **times}
 
 
 def _ranked(name: str, servers: int, mean: float, scv: float, **fields: Any) -> dict[str, Any]:
@@ -34,23 +39,39 @@ TANDEM_BLOCKING = {
 }
 
 
-def _beside_simpy(name: str, model: dict[str, Any], at_least: float) -> Comparison:
-    def ours(seed: int) -> tuple[float, float]:
-        result = operations.run("simulate", {"model": model, "seed": seed, "customers": 200_000})
-        return result["run"]["customers"], result["system"]["mean_response_time"]
+def simulated(model: dict[str, Any], customers: int, workers: int = 1) -> Timer:
+    """Ten replications of so many customers. The answer is the mean response time."""
 
-    return Comparison(
-        name=f"{name}, mean response time",
-        unit="customers",
-        ours=ours,
-        peer="SimPy",
-        script="simpy_network.py",
-        arguments={"model": model, "customers": 40_000},
-        at_least=at_least,
+    def timer(lab: Lab, seed: int) -> Sample:
+        service = lab.service(workers)
+        began = time.perf_counter()
+        request = {"model": model, "seed": seed, "customers": customers}
+        result = service.job(service.submit("/v1/simulate", request), wait=100)["result"]
+        seconds = time.perf_counter() - began
+        return Sample(result["run"]["customers"], seconds, result["system"]["mean_response_time"])
+
+    return timer
+
+
+def _beside_simulators(
+    name: str, model: dict[str, Any], ours: int, theirs: int, at_least: float
+) -> Comparison:
+    peers = (
+        Peer("SimPy", script("simpy_models.py", {"model": model, "customers": theirs}), at_least),
+        Peer("Ciw", script("ciw_models.py", {"model": model, "customers": theirs // 4})),
     )
+    return Comparison(name, "customers", simulated(model, ours), peers)
 
 
 COMPARISONS = (
-    _beside_simpy("w3_tandem_blocking: 5 stations in a row", TANDEM_BLOCKING, at_least=30),
-    _beside_simpy("w4_priority_network: 3 stations, 2 classes", PRIORITY_NETWORK, at_least=30),
+    _beside_simulators("M/M/1 at load 0.9", queue(1), 30_000_000, 200_000, at_least=800),
+    _beside_simulators("M/M/10 at load 0.9", queue(10), 20_000_000, 200_000, at_least=500),
+    _beside_simulators("`w3_tandem_blocking`", TANDEM_BLOCKING, 10_000_000, 60_000, at_least=1000),
+    _beside_simulators("`w4_priority_network`", PRIORITY_NETWORK, 700_000, 50_000, at_least=60),
+    Comparison(
+        "M/M/10 on two workers",
+        "customers",
+        simulated(queue(10), 50_000_000, workers=2),
+        [Peer("one worker", simulated(queue(10), 50_000_000), at_least=1.8)],
+    ),
 )

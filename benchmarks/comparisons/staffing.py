@@ -1,6 +1,6 @@
 """A year of quarter-hours by Erlang C. The answer is the sum of servers and service levels."""
 
-from benchmarks.harness import Comparison
+from benchmarks.harness import Comparison, Peer, in_process, script
 from solvers import operations
 
 INTERVALS = 365 * 96
@@ -9,7 +9,7 @@ STRIDE = 20
 INTERVAL, SERVICE, WITHIN, SERVICE_LEVEL, SHRINKAGE = 900, 300, 20, 0.8, 0.3
 
 
-def _beside_pyworkforce(least_load: int, most_load: int, at_least: float) -> Comparison:
+def _beside_pyworkforce(least_load: int, most_load: int) -> Comparison:
     least, most = (load * INTERVAL / SERVICE for load in (least_load, most_load))
     request = {
         "interval": INTERVAL,
@@ -20,30 +20,24 @@ def _beside_pyworkforce(least_load: int, most_load: int, at_least: float) -> Com
         "shrinkage": SHRINKAGE,
     }
 
-    def ours(seed: int) -> tuple[float, float]:
+    def ours() -> tuple[float, float]:
         rows = operations.run("staffing", request)["intervals"]
         return INTERVALS, sum(row["servers"] + row["service_level"] for row in rows[::STRIDE])
 
+    arguments = {
+        "least": least,
+        "most": most,
+        "intervals": INTERVALS,
+        "stride": STRIDE,
+        "service_level": SERVICE_LEVEL,
+        "erlang": {"aht": SERVICE, "asa": WITHIN, "interval": INTERVAL, "shrinkage": SHRINKAGE},
+    }
     return Comparison(
-        name=f"Staffing a year, {least_load:,} to {most_load:,} Erlangs",
-        unit="intervals",
-        ours=ours,
-        peer="pyworkforce",
-        script="pyworkforce_erlang.py",
-        arguments={
-            "least": least,
-            "most": most,
-            "intervals": INTERVALS,
-            "stride": STRIDE,
-            "service_level": SERVICE_LEVEL,
-            "erlang": {"aht": SERVICE, "asa": WITHIN, "interval": INTERVAL, "shrinkage": SHRINKAGE},
-        },
-        at_least=at_least,
-        peer_once=True,
+        f"Staffing a year, {least_load:,} to {most_load:,} Erlangs",
+        "intervals",
+        in_process(ours),
+        [Peer("pyworkforce", script("pyworkforce_erlang.py", arguments), at_least=50)],
     )
 
 
-COMPARISONS = (
-    _beside_pyworkforce(10, 100, at_least=8),
-    _beside_pyworkforce(100, 1000, at_least=50),
-)
+COMPARISONS = (_beside_pyworkforce(10, 100), _beside_pyworkforce(100, 1000))

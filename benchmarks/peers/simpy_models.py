@@ -1,4 +1,4 @@
-"""Two open networks in SimPy, each with one running sum."""
+"""The simulated models in SimPy. Each gives its mean response time, from one running sum."""
 
 import json
 import math
@@ -13,8 +13,34 @@ import simpy
 Process = Iterator[simpy.Event]
 
 
+def queue(model: dict[str, Any], customers: int, seed: int) -> float:
+    """M/M/c, with a process for each customer and a `Resource`."""
+    environment = simpy.Environment()
+    station = simpy.Resource(environment, model["servers"])
+    exponential, timeout = random.Random(seed).expovariate, environment.timeout
+    arrival_rate, service_rate = model["arrivals"]["rate"], 1 / model["service"]["mean"]
+    spent = 0.0
+
+    def customer() -> Process:
+        nonlocal spent
+        arrived = environment.now
+        with station.request() as turn:
+            yield turn
+            yield timeout(exponential(service_rate))
+        spent += environment.now - arrived
+
+    def source() -> Process:
+        for _ in range(customers):
+            yield timeout(exponential(arrival_rate))
+            environment.process(customer())
+
+    environment.process(source())
+    environment.run()
+    return spent / customers
+
+
 def priority_network(model: dict[str, Any], customers: int, seed: int) -> float:
-    """The mean response time, with priorities, lognormal service and abandonment."""
+    """With priorities, lognormal service and abandonment."""
     environment, draws = simpy.Environment(), random.Random(seed)
     exponential, timeout = draws.expovariate, environment.timeout
     stations = {}
@@ -68,7 +94,7 @@ def _next_place(routing: list[tuple[str, float]], chance: float) -> str | None:
 
 
 def blocking_line(model: dict[str, Any], customers: int, seed: int) -> float:
-    """The mean response time of single servers in a row, with blocking after service.
+    """Single servers in a row, with blocking after service.
 
     Here each server is a process, with a `Store` before it.
     """
@@ -103,7 +129,8 @@ def blocking_line(model: dict[str, Any], customers: int, seed: int) -> float:
 
 if __name__ == "__main__":
     arguments = json.loads(sys.argv[1])
-    simulate = blocking_line if "blocking" in arguments["model"] else priority_network
+    network = blocking_line if "blocking" in arguments["model"] else priority_network
+    simulate = queue if arguments["model"]["kind"] == "queue" else network
     began = time.process_time()
     answer = simulate(**arguments)
     seconds = time.process_time() - began

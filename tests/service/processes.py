@@ -101,6 +101,8 @@ class Api(Process):
     def start(self):
         super().start()
         self.url = eventually(lambda: re.search(r"on (http://[\d.:]+\d)", self.log))[1]
+        self.port = int(self.url.rpartition(":")[2])
+        self.redis_socket = self.folder / "sojourn-data" / "redis.sock"
         self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
 
     def ready(self):
@@ -120,7 +122,7 @@ class Api(Process):
         return self.http.get(f"/v1/jobs/{job_id}", params={"wait": wait}).json()
 
     def embedded_redis(self):
-        return redis.Redis(unix_socket_path=str(self.folder / "sojourn-data" / "redis.sock"))
+        return redis.Redis(unix_socket_path=str(self.redis_socket))
 
     def metric(self, series):
         lines = self.http.get("/metrics").text.splitlines()
