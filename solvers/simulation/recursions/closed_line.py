@@ -54,6 +54,9 @@ class ClosedLine:
         self._now, self._cycles, self._ends = now, self._cycles[count:], self._ends[count:]
         return Step(count, now, stopped)
 
+    def stride(self, most: int, left: float, until: float) -> None:
+        return None
+
     def set_back(self, time: float) -> None:
         self._passages["time"] -= time
         self._ends -= time

@@ -22,6 +22,8 @@ from solvers.simulation.sampling.streams import BLOCK, Streams
 
 # A block must end soon enough for a job to be cancelled.
 LONGEST_BLOCK_SECONDS = 1.0
+# A stride draws variates for about so long, and for at most so many blocks.
+STRIDE_SECONDS, LONGEST_STRIDE = 0.005, 16
 # Sums of decimals miss each other by rounding. Discrete times tie within this share of a mean.
 TIE = 1e-9
 
@@ -112,7 +114,10 @@ class Recursion:
         fillers = [partial(drawn.fill, streams.named(name)) for name, drawn in self._sources]
         places = self._places(wanted)
         stepper = self._plan.start(fillers, [place.ledger for place in places], self._tie)
-        return RecursionRun(stepper, places, self._tie, tick)
+        # Discrete times need their clock set back after every block.
+        blocks = 1 if self._tie else math.ceil(STRIDE_SECONDS / (BLOCK * self._sampling))
+        stride = 0 if wanted.states else BLOCK * min(blocks, LONGEST_STRIDE)
+        return RecursionRun(stepper, places, self._tie, stride, tick)
 
     def _places(self, wanted: Wanted) -> list[Place]:
         layout, order = self._layout, list(self._plan.stations)
@@ -159,6 +164,7 @@ def _examples() -> None:
     queue = Queue.model_validate({"arrivals": time, "service": time})
     models: list[Simulable] = [Network.model_validate({"kind": "network", **n}) for n in networks]
     for model in [*models, queue]:
-        run = Recursion(Layout(model)).start(Streams(0, 0), Wanted(states=1), lambda _: None)
-        run.advance_customers(BLOCK)
-        run.observe()
+        for wanted in Wanted(), Wanted(states=1):
+            run = Recursion(Layout(model)).start(Streams(0, 0), wanted, lambda _: None)
+            run.advance_customers(2 * BLOCK)
+            run.observe()

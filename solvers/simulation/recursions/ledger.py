@@ -30,14 +30,14 @@ class Ledger:
         self.entered = 0
         self._wanted, self._scale, self._in_order = wanted, scale, in_order
         self._books = np.zeros(1, stays.BOOK)
-        self._book = self._books[0]
+        self._book, self._numbers = self._books[0], self._books.view(float)
         self._book["held_first"] = held_first
         self._present = np.empty(0, stays.STAY)
         self._count = self._ahead = 0
         self._coming: deque[Records] = deque()
         self._borrowed = False
         self._occupancy = Occupancy(self.state_times) if wanted.states and in_order else None
-        self._delays = self._new_delays()
+        self.delays = self._new_delays()
 
     @property
     def size(self) -> int:
@@ -49,6 +49,11 @@ class Ledger:
         self._coming.append(coming)
         self._ahead += len(coming)
         self._borrowed = True
+
+    def add_gone(self, gone: Records) -> None:
+        """Take the sums of stays that will be over before anyone looks, as will all before them."""
+        self.reveal(math.inf)
+        stays.enter_gone(gone, self._books)
 
     def reveal(self, until: float) -> int:
         """Take in the stays that begin by then, and say how many."""
@@ -101,10 +106,10 @@ class Ledger:
 
     def over_customers(self) -> tuple[dict[str, float], dict[str, list[float]]]:
         """The sums and lists over customers, which start again."""
-        sums, lists = self._take(stays.OVER_CUSTOMERS), self._delays.lists() if self._delays else {}
+        sums, lists = self._take(stays.OVER_CUSTOMERS), self.delays.lists() if self.delays else {}
         if not self._in_order:
             sums["offered"], self.entered = float(self.entered), 0
-        self._delays = self._new_delays()
+        self.delays = self._new_delays()
         return sums, lists
 
     def census(self, until: float) -> tuple[int, int, int]:
@@ -116,9 +121,10 @@ class Ledger:
         return len(present), int((seated > until).sum()), int(serving.sum())
 
     def _take(self, names: tuple[str, ...]) -> dict[str, float]:
-        sums = {name: float(self._book[name]) for name in names}
-        for name in names:
-            self._book[name] = 0
+        first = (*stays.OVER_TIME, *stays.OVER_CUSTOMERS).index(names[0])
+        numbers = self._numbers[first : first + len(names)]
+        sums = dict(zip(names, numbers.tolist(), strict=True))
+        numbers.fill(0)
         return sums
 
     def _new_delays(self) -> Delays | None:
@@ -132,9 +138,9 @@ class Ledger:
             self._present = larger
 
     def _room_for(self, count: int) -> Floats:
-        return np.empty((2, count)) if self._delays else _NO_ROOM
+        return np.empty((2, count)) if self.delays else _NO_ROOM
 
     def _note(self, ended: Floats, done: int) -> None:
         self._count = int(self._book["present"])
-        if self._delays and done:
-            self._delays.add_times(ended[0, :done], ended[1, :done])
+        if self.delays and done:
+            self.delays.add_times(ended[0, :done], ended[1, :done])

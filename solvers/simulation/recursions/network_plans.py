@@ -11,7 +11,7 @@ from solvers.model.errors import Deadlock, NoMethod
 from solvers.model.network import Node, ResolvedNetwork
 from solvers.model.validation import echo
 from solvers.simulation.events.start import placements
-from solvers.simulation.recursions import closed_line, open_line, routed
+from solvers.simulation.recursions import closed_line, convoy, open_line, routed
 from solvers.simulation.recursions.ledger import Ledger
 from solvers.simulation.recursions.routed import OUT
 from solvers.simulation.recursions.steps import Draws, Filler
@@ -40,12 +40,14 @@ class OpenLinePlan:
         ]
         self._stages = np.array([*stages, (nodes[-1].servers, 0, 0)], open_line.STAGE)
         self._capacity = nodes[0].capacity or 0
+        self._overtakes = nodes[-1].servers > 1 and network.classes[0].service[line[-1]].scv > 0
         self.seconds_per_visit = 8e-9 + _overtaking(network, line[-1]) / len(line)
 
     def start(
         self, fillers: Sequence[Filler], ledgers: Sequence[Ledger], tie: float
     ) -> open_line.OpenLine:
-        return open_line.OpenLine(self._stages, self._capacity, Draws(fillers), ledgers, tie)
+        line = open_line.OpenLine if self._overtakes else convoy.OrderedLine
+        return line(self._stages, self._capacity, Draws(fillers), ledgers, tie)
 
 
 class ClosedLinePlan:

@@ -57,6 +57,9 @@ class OpenLine:
         coming = state["now"] + draws.values[-1, draws.cursors[-1]]
         return Step(offered, float(coming if coming < math.inf else state["empty_at"]), True)
 
+    def stride(self, most: int, left: float, until: float) -> Step | None:
+        return None
+
     def set_back(self, time: float) -> None:
         self._departures -= time
         self._state[0]["now"] -= time

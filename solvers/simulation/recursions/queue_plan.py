@@ -1,5 +1,6 @@
 """Picks the recursion for one station, and feeds it blocks of variates."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
@@ -53,19 +54,20 @@ class QueuePlan:
     def start(
         self, fillers: Sequence[Filler], ledgers: Sequence[Ledger], tie: float
     ) -> SingleStation:
-        return SingleStation(self._blocks(fillers, tie), ledgers[0], tie)
+        in_turn = self._servers == 1 and self._places is None
+        return SingleStation(self._blocks(fillers, tie), ledgers[0], tie, in_turn=in_turn)
 
     def _blocks(self, fillers: Sequence[Filler], tie: float) -> Iterator[Customers]:
-        """Blocks of customers without end, from an empty start. Each overwrites the one before."""
+        """Blocks of customers without end, from an empty start. Two take turns in memory."""
         service, arrivals = fillers
         returns = np.empty(self._population)
         if self._population:
             arrivals = _in_any_size(arrivals)
             arrivals(returns)
         serve = self._station(returns, tie)
-        block = Customers(np.empty(BLOCK), np.zeros(BLOCK), np.empty(BLOCK))
+        blocks = [Customers(*rows) for rows in np.empty((2, 3, BLOCK + 24))[:, :, :BLOCK]]
         cut_short = (self._places or 0) > steps.MOST_HELD
-        while True:
+        for block in itertools.cycle(blocks):
             arrivals(block.gaps)
             service(block.services)
             serve(block)

@@ -74,6 +74,9 @@ class Routed:
         stations["written"] = state["ended"] = state["entered"] = 0
         return Step(count, float(state["now"]), stopped)
 
+    def stride(self, most: int, left: float, until: float) -> None:
+        return None
+
     def set_back(self, time: float) -> None:
         self._passages["time"] -= time
         self._due -= time

@@ -23,11 +23,15 @@ class Place(NamedTuple):
 
 
 class RecursionRun:
-    """`places` are the stations, and after them the whole network if it is one."""
+    """`places` are the stations, and after them the whole network if it is one.
+
+    `stride` is how many customers at a time may be passed as sums alone.
+    """
 
     def __init__(
-        self, stepper: steps.Stepper, places: Sequence[Place], tie: float, tick: Tick
+        self, stepper: steps.Stepper, places: Sequence[Place], tie: float, stride: int, tick: Tick
     ) -> None:
+        self._stride = stride
         self._stepper, self._places, self._tie, self._tick = stepper, places, tie, tick
         self._ledgers = [place.ledger for place in places]
         self._now = self._elapsed = self._unobserved = 0.0
@@ -102,7 +106,8 @@ class RecursionRun:
         timed = until < math.inf
         slack = self._tie + (ROUNDING * (self._elapsed + until - self._now) if timed else 0.0)
         while count > 0:
-            step = self._stepper.step(int(min(count, BLOCK)), until + slack, until_empty)
+            step = None if until_empty else self._try_stride(count, until)
+            step = step or self._stepper.step(int(min(count, BLOCK)), until + slack, until_empty)
             count -= step.customers
             now = until if step.stopped and timed else min(max(step.now, self._now), until)
             self._unobserved += now - self._now
@@ -120,6 +125,14 @@ class RecursionRun:
             if step.stopped:
                 return False
         return True
+
+    def _try_stride(self, count: float, until: float) -> steps.Step | None:
+        if not self._stride or count < steps.LOOK_AHEAD:
+            return None
+        step = self._stepper.stride(self._stride, count, until)
+        if step:
+            self._revealed += step.customers * len(self._ledgers)
+        return step
 
     def _credit(self) -> None:
         for ledger in self._ledgers:

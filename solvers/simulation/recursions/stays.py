@@ -16,6 +16,9 @@ BOOK = np.dtype(
     [(name, float) for name in (*OVER_TIME, *OVER_CUSTOMERS, "busy_until", "credited_until")]
     + [("present", np.int64), ("held_first", np.int64)]
 )
+# The sums of stays that will all be over before anyone looks. Their empty time runs from `since`.
+_GONE = "since busy_until empty_time offered lost delayed waits services held"
+GONE = np.dtype([(name, float) for name in _GONE.split()])
 
 Records = NDArray[np.void]
 
@@ -77,6 +80,33 @@ def enter(
     book.responses += waits + services + helds
     book.delayed += delayed
     return begun, done
+
+
+@hot
+def enter_gone(gone: Records, books: Records) -> None:
+    sums, book = gone[0], books[0]
+    credited = max(book.busy_until - sums.since, 0.0)
+    book.empty_time += max(sums.empty_time - credited, 0.0)
+    book.busy_until = max(book.busy_until, sums.busy_until)
+    book.waiting += sums.waits
+    book.serving += sums.services
+    book.held += sums.held
+    book.offered += sums.offered
+    book.lost += sums.lost
+    book.stays += sums.offered - sums.lost
+    book.waits += sums.waits
+    book.responses += sums.waits + sums.services + sums.held
+    book.delayed += sums.delayed
+
+
+@hot
+def reaches(gaps: NDArray[np.float64], now: float, time: float, until: float) -> bool:
+    """Whether one of the arrivals that follow `now` comes after `time`, and by `until`."""
+    for gap in gaps:
+        now += gap
+        if now > time:
+            return now <= min(until, np.finfo(np.float64).max)
+    return False
 
 
 @kernel

@@ -11,6 +11,9 @@ from solvers.simulation.sampling.streams import BLOCK
 # The most servers, waiting places, sources or customers whose times are held in memory.
 MOST_HELD = 5_000_000
 
+# A stride leaves at least so many customers, and variates, to look ahead by.
+LOOK_AHEAD = 1024
+
 Filler = Callable[[Floats], object]
 
 
@@ -36,6 +39,12 @@ class Stepper(Protocol):
     def step(self, most: int, until: float, until_empty: bool) -> Step:
         """Go on for at most a block of customers."""
 
+    def stride(self, most: int, left: float, until: float) -> Step | None:
+        """Go on for about `most` customers, who are handed over as sums and not one by one.
+
+        All must be gone by one of the `left` arrivals that come by `until`. None if it finds none.
+        """
+
     def set_back(self, time: float) -> None: ...
 
     def shut(self) -> bool:
@@ -43,7 +52,7 @@ class Stepper(Protocol):
 
 
 class Draws:
-    """A row of variates for each source. `top_up` leaves a block or more after each cursor."""
+    """A row of variates for each source. `top_up` leaves `least` or more after each cursor."""
 
     def __init__(self, fillers: Sequence[Filler]) -> None:
         self._fillers = fillers
@@ -51,10 +60,10 @@ class Draws:
         self.values = np.empty((len(fillers), 2 * BLOCK + 24))
         self.cursors = np.full(len(fillers), self.values.shape[1])
 
-    def top_up(self) -> None:
+    def top_up(self, least: int = BLOCK) -> None:
         width = self.values.shape[1]
         for source, cursor in enumerate(self.cursors.tolist()):
-            if width - cursor < BLOCK:
+            if width - cursor < least:
                 row = self.values[source]
                 row[cursor - BLOCK : -BLOCK] = row[cursor:]
                 self._fillers[source](row[-BLOCK:])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.kernels import kernel, warm_up
-from solvers.simulation.sampling.lanes import to_exponential
+from solvers.simulation.sampling.lanes import LANES, to_exponential
 
 # With r = (8 - log(4 u (1 - u)))^(-1/2), the normal quantile is (2 u - 1) P(10 r - 2.5) / r: the
 # form is after Giles (2011). P interpolates at 32 Chebyshev points, which span every u that the
@@ -71,5 +71,5 @@ def exponentiate(values: NDArray[np.float64]) -> None:
 
 @warm_up
 def _example() -> None:
-    to_normal(np.full(1, 0.5), 0.0, 1.0)
+    to_normal(np.full(LANES, 0.5), 0.0, 1.0)
     exponentiate(np.zeros(1))

@@ -115,6 +115,46 @@ def test_the_same_sums_and_states(name, timed_end):
     assert_same(*(run.observe(drain=True) for run in pair))
 
 
+STRIDING = {name: model for name, model in (MODELS | TIED).items() if model["kind"] == "queue"} | {
+    name: (MODELS | TIED)[name]
+    for name in ("tandem", "after service", "before service", "tied line")
+}
+STRIDING |= {
+    "busy server": queue(arrivals={"mean": 1.01}),
+    "tied server": queue(arrivals=WHOLE, service=FIXED),
+    "one stage": network({"capacity": 2}),
+    "mostly lost": network({"capacity": 2, "arrivals": {"rate": 30}}, {}),
+    "long buffers": network(
+        {"capacity": 300, "arrivals": {"rate": 1.2}, "service": {"mean": 0.5}},
+        {"capacity": 270},
+        blocking="after_service",
+    ),
+    "mixed line": network(
+        {"capacity": 5, "servers": 2, "service": FIXED},
+        {"capacity": 2, "blocking": "after_service"},
+        {"capacity": 3, "blocking": "before_service", "service": {"mean": 0.8, "scv": 2}},
+        {"servers": 400, "service": FIXED | {"mean": 500}},
+    ),
+}
+
+
+@pytest.mark.parametrize("lists", [False, True])
+@pytest.mark.parametrize("name", STRIDING)
+def test_the_same_sums_in_strides(name, lists, monkeypatch):
+    strode, add_gone = [], Ledger.add_gone
+    monkeypatch.setattr(Ledger, "add_gone", lambda *given: strode.append(add_gone(*given)))
+    pair = runs(STRIDING[name], Wanted([50, 95], [1.5]) if lists else Wanted())
+    for unit, length in ("customers", 18_003), ("time", 2.5), ("time", 9e3), ("customers", 17_000):
+        for run in pair:
+            getattr(run, f"advance_{unit}")(length)
+        assert pair[0].instant() == pair[1].instant()
+        assert_same(*(run.observe() for run in pair))
+    for run in pair:
+        run.advance_customers(9000)
+    assert_same(*(run.observe(drain=True) for run in pair))
+    assert strode
+
+
 @pytest.mark.parametrize("name", [name for name in MODELS if "loop" not in name][:-1])
 def test_the_same_regeneration_points(name):
     pair = runs(MODELS[name], Wanted())

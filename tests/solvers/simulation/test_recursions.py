@@ -58,6 +58,17 @@ def test_many_servers(servers):
     assert served(SeveralServers(servers, 0.0), trace).waits.tolist() == waits
 
 
+@pytest.mark.parametrize("load", [0.1, 0.95, 1.5])
+@pytest.mark.parametrize("size", [35, 36, 1001])
+def test_guessed_segments_leave_the_bits_of_the_plain_recursion(load, size):
+    gaps, services = np.random.default_rng(1).exponential([[1], [load]], (2, size))
+    customers, wait, expected = Customers(gaps, np.zeros(size), services), 0.0, []
+    for gap, before in zip(gaps, [0.0, *services], strict=False):
+        expected.append(wait := max(wait + (before - gap), 0.0))
+    SingleServer(0.0).serve(customers)
+    assert customers.waits.tolist() == expected
+
+
 @given(st.lists(st.integers(0, 400), min_size=1, max_size=200), st.integers(1, 99))
 def test_percentiles_of_separate_values_are_exact(values, percent):
     histogram = Histogram(1.0)

@@ -175,7 +175,7 @@ def test_a_long_run_reports_progress_and_can_be_stopped(monkeypatch):
 
     def watch(share):
         shares.append(share)
-        if len(shares) == 400:
+        if len(shares) == 180:
             raise InterruptedError
 
     work = operations.prepare("simulate", {"model": MM1, "customers": 10**9})
