@@ -7,9 +7,10 @@ from solvers.simulation.events.cycles import drop_out
 from solvers.simulation.events.dispatch import choose_desk
 from solvers.simulation.events.draws import draw
 from solvers.simulation.events.fork_join import fork
-from solvers.simulation.events.inlining import inline, outline
-from solvers.simulation.events.records import NONE, UNDECIDED, Dispatch, Event, Record, Sim
+from solvers.simulation.events.inlining import inline
+from solvers.simulation.events.records import NONE, UNDECIDED, Dispatch, Event, Order, Record, Sim
 from solvers.simulation.events.routing import is_full
+from solvers.simulation.events.service import has_free_server, seize
 from solvers.simulation.events.tallies import class_tally, count_at_station, enter_system, log_loss
 from solvers.simulation.events.tokens import next_ticket
 from solvers.simulation.events.waiting import line_up
@@ -39,7 +40,7 @@ def offer(sim: Sim, index: int) -> None:
         _admit(sim, index, station, cell)
 
 
-@outline
+@inline
 def _balks(sim: Sim, station: Record) -> bool:
     if station.balks == NONE:
         return False
@@ -60,11 +61,28 @@ def _admit(sim: Sim, index: int, station: Record, cell: Record) -> None:
     station.admitted += 1
     station.fresh |= station.present == 0
     count_at_station(sim, token.cell, 1)
-    if cell.patience != NONE:
-        schedule(sim, index, Event.ABANDONMENT.value, now + draw(sim, cell.patience))
+    deadline = math.inf if cell.patience == NONE else now + draw(sim, cell.patience)
+    desk = station.first_desk
+    if station.dispatch != Dispatch.SHARED:
+        desk = choose_desk(sim, station, token.demand)
+    if _starts_at_once(sim, station, sim.desks[desk]):
+        token.desk = desk
+        seize(sim, index)
+        return
+    schedule(sim, index, Event.ABANDONMENT.value, deadline)
     if station.forks:
         fork(sim, index, station)
-    elif station.dispatch == Dispatch.SHARED:
-        line_up(sim, index, station.first_desk)
     else:
-        line_up(sim, index, choose_desk(sim, station, token.demand))
+        line_up(sim, index, desk)
+
+
+@inline
+def _starts_at_once(sim: Sim, station: Record, desk: Record) -> bool:
+    """Whether a newcomer, if it lined up, would be served in the very next step."""
+    control = sim.control[0]
+    if station.forks or station.picks_first or station.order == Order.RANDOM:
+        return False
+    if control.slotted or control.given_times or control.batch != NONE or control.leaving != NONE:
+        return False
+    # A desk that is settled and has a free server has no line.
+    return not desk.unsettled and station.blocked_line == NONE and has_free_server(sim, desk)

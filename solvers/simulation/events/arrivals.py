@@ -1,6 +1,6 @@
 """Where customers come from: outside, in batches or singly; a think time; or the start."""
 
-from solvers.simulation.events.calendar import schedule
+from solvers.simulation.events.calendar import cancel, schedule
 from solvers.simulation.events.cycles import aim_at_new_cycle, think
 from solvers.simulation.events.draws import draw
 from solvers.simulation.events.inlining import inline, outline
@@ -16,6 +16,7 @@ def arrive(sim: Sim, index: int) -> None:
     """A stream's timer has run out. Its `copies` are the members of the batch still to come."""
     control, stream = sim.control[0], sim.tokens[index]
     if control.draining:
+        cancel(sim, index)
         return
     station = sim.stations[stream.target]
     stream.copies = 1 if station.batch_size == NONE else int(draw(sim, station.batch_size))

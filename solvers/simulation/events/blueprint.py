@@ -88,6 +88,7 @@ class Blueprint:
         return self._staff(index, node) | {
             "order": Order[node.order.upper()],
             "preemptive": node.order in PREEMPTIVE,
+            "watched": bool(self._traced or self.layout.slotted or _is_watched(node)),
             "dispatch": Dispatch[given.dispatch.upper()],
             "choice": self._chance(given.dispatch in ("two_choices", "random"), "dispatch", index),
             "jockeying": given.jockeying,
@@ -200,6 +201,14 @@ class Blueprint:
             "routes": self._list([*np.cumsum(chances).tolist(), *targets]),
             "route_count": len(targets),
         }
+
+
+def _is_watched(node: Node) -> bool:
+    """Whether anything more can happen at a station than that a free server takes who waits."""
+    given = node.station
+    if node.order in (*PREEMPTIVE, "processor_sharing") or given.dispatch != "shared":
+        return True
+    return bool(node.branches or given.load_factors or given.shifts or given.vacation)
 
 
 def _desk_count(node: Node) -> int:

@@ -1,10 +1,25 @@
-"""The timers, in a binary heap. Each token has at most one, and knows its slot."""
+"""The timers, in a tournament tree. Each token has at most one, and knows its slot.
+
+The slots are the leaves, and node n holds the earlier of nodes 2n and 2n + 1. Every change replays
+the same number of matches, and so has no branch for the processor to guess.
+"""
 
 import math
 
-from solvers.simulation.events.inlining import inline, outline
-from solvers.simulation.events.records import NONE, Event, Sim
+from solvers.simulation.events.inlining import either, inline, seldom
+from solvers.simulation.events.records import NONE, Event, Record, Sim
 from solvers.simulation.events.tokens import next_ticket
+
+# A free slot's key is this times its number: later than any timer, and tied with no other.
+NEVER = 1e290
+# No step sets so many new timers.
+SPARE_SLOTS = 3
+
+
+@inline
+def earliest(sim: Sim) -> Record:
+    """Of the timers, if there is any."""
+    return sim.calendar[1]
 
 
 @inline
@@ -15,13 +30,16 @@ def schedule(sim: Sim, index: int, event: int, due: float) -> None:
     if due == math.inf:
         cancel(sim, index)
         return
-    rank = -1 if control.late_arrivals and event >= Event.THOUGHT.value else event
-    slot = token.slot
-    if slot == NONE:
-        slot = control.timers
+    if token.slot == NONE:
+        token.slot = sim.calendar[control.timers].free_slot
         control.timers += 1
+        if seldom(2 * (control.timers + SPARE_SLOTS) > len(sim.calendar)):
+            control.upkeep = True
+    rank = -1 if control.late_arrivals and event >= Event.THOUGHT.value else event
+    token.precedence = (rank << 56) + next_ticket(sim)
     # Times that differ by rounding alone still happen in the order of their events.
-    _place(sim, slot, due + rank * control.tie, (rank << 56) + next_ticket(sim), index)
+    key = due + rank * control.tie
+    _replay(sim, token.slot, either(key < NEVER, key, NEVER), index)
 
 
 @inline
@@ -32,9 +50,8 @@ def cancel(sim: Sim, index: int) -> None:
         return
     token.slot = NONE
     control.timers -= 1
-    if slot < control.timers:
-        last = sim.calendar[control.timers]
-        _place(sim, slot, last.key, last.order, last.token)
+    sim.calendar[control.timers].free_slot = slot
+    _replay(sim, slot, slot * NEVER, NONE)
 
 
 @inline
@@ -43,34 +60,25 @@ def is_due_now(sim: Sim, last_event: int) -> bool:
     control = sim.control[0]
     if not control.timers:
         return False
-    coming = sim.tokens[sim.calendar[0].token]
+    coming = sim.tokens[earliest(sim).token]
     return coming.due <= control.now + control.tie and coming.event <= last_event
 
 
-@outline
-def _place(sim: Sim, slot: int, key: float, order: int, index: int) -> None:
-    """Fill a hole in the heap with a timer, moving the hole up or down to where that belongs."""
-    calendar, size = sim.calendar, sim.control[0].timers
-    while slot > 0:
-        above = calendar[(slot - 1) >> 1]
-        if above.key < key or (above.key == key and above.order < order):
-            break
-        _put(sim, slot, above.key, above.order, above.token)
-        slot = (slot - 1) >> 1
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
-        left, right = calendar[child], calendar[min(child + 1, size - 1)]
-        child += (right.key < left.key) | ((right.key == left.key) & (right.order < left.order))
-        below = calendar[child]
-        if key < below.key or (key == below.key and order < below.order):
-            break
-        _put(sim, slot, below.key, below.order, below.token)
-        slot = child
-    _put(sim, slot, key, order, index)
+@inline
+def _replay(sim: Sim, node: int, key: float, index: int) -> None:
+    """Put a timer in a slot, and play the matches from there to the root."""
+    while node > 1:
+        sim.calendar[node].key, sim.calendar[node].token = key, index
+        rival = sim.calendar[node ^ 1]
+        if seldom(rival.key == key):
+            index = _first_of(sim, index, rival.token)
+        else:
+            index = either(rival.key < key, rival.token, index)
+            key = either(rival.key < key, rival.key, key)
+        node >>= 1
+    sim.calendar[1].key, sim.calendar[1].token = key, index
 
 
 @inline
-def _put(sim: Sim, slot: int, key: float, order: int, index: int) -> None:
-    timer = sim.calendar[slot]
-    timer.key, timer.order, timer.token = key, order, index
-    sim.tokens[index].slot = slot
+def _first_of(sim: Sim, one: int, other: int) -> int:
+    return either(sim.tokens[one].precedence < sim.tokens[other].precedence, one, other)

@@ -113,9 +113,9 @@ def _may_preempt(sim: Sim, station: int, here: Records) -> bool:
 def _has_idle_server(sim: Sim, station: int) -> bool:
     """Whether someone who waits may yet start, with no one leaving first."""
     record, desks = sim.stations[station], _desks(sim, station)
-    timers = sim.calendar["token"][: sim.control["timers"][0] if record["shift_count"] else 0]
-    changes = (sim.tokens["event"][timers] == Event.SHIFT) & (
-        sim.tokens["target"][timers] == station
+    tokens = sim.tokens[: None if record["shift_count"] else 0]
+    changes = (
+        (tokens["slot"] != NONE) & (tokens["event"] == Event.SHIFT) & (tokens["target"] == station)
     )
     most = 1 if record["dispatch"] else record["servers"]
     taken = desks["blocked" if record["order"] == Order.PROCESSOR_SHARING else "busy"]

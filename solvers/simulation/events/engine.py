@@ -11,6 +11,7 @@ from solvers.simulation.events import cost, loop, upkeep
 from solvers.simulation.events.blueprint import Blueprint
 from solvers.simulation.events.deadlock import require_no_deadlock
 from solvers.simulation.events.observer import Observer, places
+from solvers.simulation.events.plain import is_plain
 from solvers.simulation.events.records import UNLIMITED, Halt, Records
 from solvers.simulation.events.start import at_time_zero, placements
 from solvers.simulation.events.supply import Filler, Supply
@@ -82,6 +83,7 @@ class EventRun:
         self._control = self.sim.control[0]
         self._control["logging"] = self._observer.keeps_delays or trace is not None
         self._control["given_times"] = trace is not None
+        self._control["plain"] = is_plain(self.sim)
         self._observed_at = 0.0
         self._calls = 0
         self._timed = False
@@ -136,6 +138,7 @@ class EventRun:
     def _prepare(self) -> None:
         self._supply.refill()
         self.sim = upkeep.with_spare_tokens(self.sim, self._engine.layout)
+        self.sim = upkeep.with_spare_slots(self.sim)
         self._control["upkeep"] = False
         late = self._control["now"] > LONGEST_CLOCK * self._engine.blueprint.shortest_time
         # It touches every token, so a large pool waits its turn.

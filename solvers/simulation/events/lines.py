@@ -1,7 +1,7 @@
 """Lines of tokens, least key first and then least ticket: pairing heaps, named by their head."""
 
-from solvers.simulation.events.inlining import inline, outline
-from solvers.simulation.events.records import NONE, Sim
+from solvers.simulation.events.inlining import either, inline, outline
+from solvers.simulation.events.records import NONE, Record, Sim
 
 
 @inline
@@ -10,6 +10,16 @@ def join(sim: Sim, head: int, index: int) -> int:
     token = sim.tokens[index]
     token.child = token.sibling = token.prior = NONE
     return _meld(sim, head, index)
+
+
+@inline
+def join_behind(sim: Sim, head: int, index: int, other: int) -> int:
+    """Like `join`, given another in the line. Tokens that come in order form a plain chain."""
+    if _precedes(sim.tokens[index], sim.tokens[other]):
+        return join(sim, head, index)
+    sim.tokens[index].child = NONE
+    _adopt(sim, other, index)
+    return head
 
 
 @inline
@@ -33,14 +43,24 @@ def leave(sim: Sim, head: int, index: int) -> int:
 def _meld(sim: Sim, first: int, second: int) -> int:
     if first == NONE or second == NONE:
         return max(first, second)
-    top, under = sim.tokens[first], sim.tokens[second]
-    if under.key < top.key or (under.key == top.key and under.ticket < top.ticket):
-        first, second, top, under = second, first, under, top
-    under.sibling, under.prior = top.child, first
+    swapped = _precedes(sim.tokens[second], sim.tokens[first])
+    top = either(swapped, second, first)
+    _adopt(sim, top, either(swapped, first, second))
+    return top
+
+
+@inline
+def _precedes(one: Record, other: Record) -> bool:
+    return (one.key < other.key) | ((one.key == other.key) & (one.ticket < other.ticket))
+
+
+@inline
+def _adopt(sim: Sim, parent: int, index: int) -> None:
+    top, under = sim.tokens[parent], sim.tokens[index]
+    under.sibling, under.prior = top.child, parent
     if top.child != NONE:
-        sim.tokens[top.child].prior = second
-    top.child = second
-    return first
+        sim.tokens[top.child].prior = index
+    top.child = index
 
 
 @outline

@@ -5,9 +5,9 @@ import math
 from solvers.kernels import kernel_with
 from solvers.simulation.events import arrivals, departure
 from solvers.simulation.events.admission import offer
-from solvers.simulation.events.calendar import cancel
+from solvers.simulation.events.calendar import cancel, earliest
 from solvers.simulation.events.dispatch import move_one
-from solvers.simulation.events.inlining import inline, outline
+from solvers.simulation.events.inlining import inline, outline, seldom
 from solvers.simulation.events.pace import follow_load, share_out
 from solvers.simulation.events.preemption import preempt, victim
 from solvers.simulation.events.records import (
@@ -33,35 +33,35 @@ from solvers.simulation.events.waiting import call_next
 @kernel_with(_nrt=False)
 def run(state: Sim, most_steps: int) -> int:
     """Step until a limit in `control` is reached, or Python must see to the buffers."""
-    sim = by_reference(state)
+    if state.control[0].plain:
+        return _take_steps(by_reference(state, True), most_steps)
+    return _take_steps(by_reference(state, False), most_steps)
+
+
+@inline
+def _take_steps(sim: Sim, most_steps: int) -> int:
     control = sim.control[0]
     for step in range(most_steps):
         control.steps = step
-        if control.upkeep:
+        if seldom(control.upkeep):
             break
-        if control.moving != NONE:
-            index, control.moving = control.moving, NONE
-            offer(sim, index)
-        elif control.leaving != NONE:
-            index, control.leaving = control.leaving, NONE
-            departure.forward(sim, index)
-        elif control.batch != NONE:
-            arrivals.next_member(sim)
-        elif control.unsettled != NONE and not (_more_this_slot(sim) or _more_to_place(sim)):
-            _settle(sim)
-        elif control.unsettled == NONE and _has_reached_limit(sim):
-            return Halt.REACHED.value
-        elif _has_future(sim):
+        if control.moving == NONE and control.leaving == NONE and control.batch == NONE:
+            if control.unsettled != NONE and not (_more_this_slot(sim) or _more_to_place(sim)):
+                _settle(sim)
+                continue
+            if control.unsettled == NONE and _has_reached_limit(sim):
+                return Halt.REACHED.value
+            if not _has_future(sim):
+                return Halt.NOTHING_LEFT.value
             _fire(sim)
-        else:
-            return Halt.NOTHING_LEFT.value
+        _carry_on(sim)
     return Halt.UPKEEP.value
 
 
 @kernel_with(_nrt=False)
 def credit_all(state: Sim) -> None:
     """Bring the tallies up to now."""
-    sim = by_reference(state)
+    sim = by_reference(state, False)
     for index in range(len(sim.tokens)):
         credit(sim, index)
     for index in range(len(sim.desks)):
@@ -69,10 +69,24 @@ def credit_all(state: Sim) -> None:
 
 
 @inline
+def _carry_on(sim: Sim) -> None:
+    """Take the steps that are under way. One who is moving arrives before another sets off."""
+    control = sim.control[0]
+    if control.leaving != NONE and control.moving == NONE and not control.upkeep:
+        index, control.leaving = control.leaving, NONE
+        departure.forward(sim, index)
+    elif control.batch != NONE and control.moving == NONE and not control.upkeep:
+        arrivals.next_member(sim)
+    if control.moving != NONE and not control.upkeep:
+        index, control.moving = control.moving, NONE
+        offer(sim, index)
+
+
+@inline
 def _more_this_slot(sim: Sim) -> bool:
     """In slotted time, servers choose only once everything at the boundary has happened."""
     control = sim.control[0]
-    return control.slotted and control.timers > 0 and sim.calendar[0].key < control.now + 0.5
+    return control.slotted and control.timers > 0 and earliest(sim).key < control.now + 0.5
 
 
 @inline
@@ -81,7 +95,7 @@ def _more_to_place(sim: Sim) -> bool:
     control = sim.control[0]
     if not (control.given_times and control.timers):
         return False
-    return sim.tokens[sim.calendar[0].token].event == Event.PLACEMENT
+    return sim.tokens[earliest(sim).token].event == Event.PLACEMENT
 
 
 @inline
@@ -91,7 +105,7 @@ def _has_reached_limit(sim: Sim) -> bool:
         return _passing_through(sim) == 0
     if not control.timers:
         return control.count >= control.most_count
-    coming = sim.tokens[sim.calendar[0].token]
+    coming = sim.tokens[earliest(sim).token]
     if control.count < control.most_count:
         return coming.due > control.until + control.tie
     return not control.until_empty or (coming.event >= Event.THOUGHT and not sim.levels[0].present)
@@ -119,15 +133,17 @@ def _passing_through(sim: Sim) -> int:
 
 @inline
 def _fire(sim: Sim) -> None:
-    control, index = sim.control[0], sim.calendar[0].token
+    control, index = sim.control[0], earliest(sim).token
     token = sim.tokens[index]
     if token.due > control.now + control.tie:
         control.now = token.due
+    if token.event == Event.ARRIVAL:
+        # A stream sets its timer anew, so it keeps its slot.
+        arrivals.arrive(sim, index)
+        return
     cancel(sim, index)
     if token.event == Event.COMPLETION:
         departure.complete(sim, index)
-    elif token.event == Event.ARRIVAL:
-        arrivals.arrive(sim, index)
     elif token.event == Event.THOUGHT:
         arrivals.end_thought(sim, index)
     elif token.event == Event.ABANDONMENT:
@@ -153,9 +169,9 @@ def _settle(sim: Sim) -> None:
     station = sim.stations[desk.station]
     if station.blocked_line != NONE and not is_full(station):
         _let_in(sim, desk.station)
-    elif desk.line != NONE and has_free_server(sim, desk):
+    elif (desk.line != NONE) & has_free_server(sim, desk):
         seize(sim, call_next(sim, index))
-    elif not _adjust(sim, index, station):
+    elif not (station.watched and _adjust(sim, index, station)):
         control.unsettled, desk.unsettled = desk.next_unsettled, False
         if station.order == Order.PROCESSOR_SHARING:
             share_out(sim, desk)

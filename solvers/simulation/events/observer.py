@@ -111,7 +111,7 @@ class Observer:
     def over_time(self, sim: Sim, time: float) -> Observation:
         """The sums over time, which must have been credited up to now. They start again."""
         control = sim.control[0]
-        state_times = sim.state_times.reshape(len(sim.levels), -1)
+        state_times = sim.state_times.reshape(len(sim.levels), -1)[:, :-1]
         low = np.flatnonzero(sim.levels["present"] < control["states"])
         state_times[low, sim.levels["present"][low]] += control["now"] - sim.levels["since"][low]
         staffed = np.bincount(sim.desks["station"], sim.desks["staffed_time"])

@@ -101,15 +101,17 @@ TOKEN = _record(
         due since arrived started entered waited total_waited
         demand remaining pace mark key position
     """,
-    counts="ticket queued_as ordinal copies stops",
+    counts="ticket queued_as precedence ordinal copies stops",
     links="""
         event slot stage group cell desk server target
         child sibling prior before after parent next_part parts_left parts_active customer
     """,
     flags="inside delayed closes turned_away placed",
 )
-TIMER = _record(reals="key", counts="order", links="token")
+# A node of the calendar. The `free_slot`s from place `control.timers` on are the slots not in use.
+TIMER = _record(reals="key", links="token free_slot")
 
+# At a `watched` station, every change unsettles its desk, and those in service are listed.
 STATION = _record(
     reals="multiplication",
     counts="capacity present admitted threshold servers on_duty turn dispatched",
@@ -120,7 +122,7 @@ STATION = _record(
     """,
     flags="""
         discouraged whole_batches jockeying fresh picks_first forks synchronized named_servers
-        preemptive
+        preemptive watched
     """,
 )
 # Servers that share a line: a whole station, one server with a line of its own, or a branch.
@@ -129,7 +131,9 @@ DESK = _record(
         speed queued_work race pace slowdown progress lag updated staffed staffed_time staffed_since
     """,
     counts="on_duty overtime busy blocked waiting awake away rested",
-    links="station line queued serving sharers timed absences service shuffle next_unsettled",
+    links="""
+        station line last queued serving sharers timed absences service shuffle next_unsettled
+    """,
     flags="unsettled",
 )
 # Servers are told apart only where their speeds differ, or a trace asks which was used.
@@ -143,7 +147,7 @@ TALLY_FIELDS = """
 TALLY = _record(reals=TALLY_FIELDS)
 # A class at a station.
 CELL = _record(
-    links="station group arrivals service patience routing routes route_count",
+    links="station group arrivals service patience routing routes route_count last",
     flags="follows_sequence",
 )
 GROUP = _record(
@@ -169,7 +173,7 @@ CONTROL = _record(
     """,
     links="free moving leaving batch unsettled",
     flags="""
-        upkeep slotted late_arrivals logging until_empty draining given_times one_station
+        upkeep slotted late_arrivals logging until_empty draining given_times one_station plain
     """,
 )
 
@@ -191,7 +195,7 @@ class Sim(NamedTuple):
     levels: Records
     """The system, the classes, the stations, then the cells."""
     state_times: Records
-    """For each level, the time with 0, 1, ... present."""
+    """For each level, the time with 0, 1, ... present, and last with `control.states` or more."""
     sources: Records
     variates: Records
     table: Records

@@ -3,7 +3,7 @@
 from solvers.simulation.events import lines
 from solvers.simulation.events.calendar import cancel, schedule
 from solvers.simulation.events.draws import draw
-from solvers.simulation.events.inlining import inline, outline
+from solvers.simulation.events.inlining import either, inline, outline
 from solvers.simulation.events.pace import load_pace, start_sharing, stop_sharing
 from solvers.simulation.events.records import (
     NONE,
@@ -70,13 +70,14 @@ def begin(sim: Sim, index: int) -> None:
     token, now = sim.tokens[index], sim.control[0].now
     desk = sim.desks[token.desk]
     station = sim.stations[desk.station]
-    token.started = min(token.started, now)
+    token.started = either(now < token.started, now, token.started)
     if token.parent != NONE:
         parent = sim.tokens[token.parent]
         parent.started = min(parent.started, now)
         cancel(sim, token.parent)
-    desk.serving = link(sim, desk.serving, index)
-    unsettle(sim, token.desk)
+    if station.watched:
+        desk.serving = link(sim, desk.serving, index)
+        unsettle(sim, token.desk)
     if station.order == Order.PROCESSOR_SHARING:
         cancel(sim, index)
         set_stage(sim, index, Stage.SHARING.value)
@@ -96,7 +97,8 @@ def stop(sim: Sim, index: int) -> None:
     if token.stage == Stage.SHARING:
         stop_sharing(sim, index)
     cancel(sim, index)
-    desk.serving = unlink(sim, desk.serving, index)
+    if sim.stations[desk.station].watched:
+        desk.serving = unlink(sim, desk.serving, index)
     set_stage(sim, index, Stage.JOINING.value)
     desk.blocked += 1
     unsettle(sim, token.desk)

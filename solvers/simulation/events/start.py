@@ -12,7 +12,7 @@ from solvers.simulation.events import records
 from solvers.simulation.events.blueprint import Blueprint
 from solvers.simulation.events.records import NONE, OUT, Dispatch, Event, Sim
 from solvers.simulation.events.supply import Supply
-from solvers.simulation.events.upkeep import unsettle_desks
+from solvers.simulation.events.upkeep import new_calendar, unsettle_desks
 
 LOG_SIZE = 2**15
 
@@ -82,16 +82,14 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
     timers = [timer for timer in _timers(blueprint, placed, supply) if timer.due < math.inf]
     timers.sort(key=lambda timer: (timer.due + rank(timer.event) * blueprint.tie, timer.event))
     tokens = np.zeros(len(timers), records.TOKEN)
-    calendar = np.zeros(len(timers), records.TIMER)
     if timers:
         columns = ("due", "event", "target", "group", "copies")
         for name, values in zip(columns, zip(*timers, strict=True), strict=True):
             tokens[name] = values
     tokens["cell"] = np.maximum(tokens["target"], 0) * len(blueprint.groups) + tokens["group"]
-    tokens["slot"] = calendar["token"] = np.arange(len(timers))
     ranks = np.array([rank(timer.event) for timer in timers], dtype=np.int64)
-    calendar["key"] = tokens["due"] + ranks * blueprint.tie
-    calendar["order"] = (ranks << 56) + calendar["token"]
+    tokens["precedence"] = (ranks << 56) + np.arange(len(timers))
+    calendar = new_calendar(tokens, np.arange(len(timers)), tokens["due"] + ranks * blueprint.tie)
 
     control = np.zeros(1, records.CONTROL)
     for name in ("free", "moving", "leaving", "batch", "unsettled"):
@@ -112,11 +110,11 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
         stations=blueprint.stations.copy(),
         desks=blueprint.desks.copy(),
         servers=blueprint.servers.copy(),
-        cells=blueprint.cells,
+        cells=blueprint.cells.copy(),
         groups=blueprint.groups,
         tallies=np.zeros(len(blueprint.cells) + len(blueprint.groups), records.TALLY),
         levels=np.zeros(levels, records.LEVEL),
-        state_times=np.zeros(levels * max(states, 1)),
+        state_times=np.zeros(levels * (max(states, 1) + 1)),
         sources=supply.sources,
         variates=supply.variates,
         table=blueprint.table,

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.fields import Floats
-from solvers.simulation.events.draws import RESERVE
 from solvers.simulation.events.records import SOURCE
 from solvers.simulation.sampling.samplers import Sampler
 from solvers.simulation.sampling.streams import BLOCK, Stream, Streams
 
-# With more sources than this, blocks are small, to keep the buffers within about 100 MB.
+# With more sources than this, blocks are small, to keep the buffers within about 150 MB.
 MOST_FULL_SOURCES = 256
 SMALL_BLOCK = 256
 
@@ -35,16 +34,20 @@ class Supply:
     def __init__(self, fillers: Sequence[Filler]) -> None:
         self._fillers = fillers
         self._block = BLOCK if len(fillers) <= MOST_FULL_SOURCES else SMALL_BLOCK
-        width = RESERVE + self._block
+        self._low = self._block // 2
+        width = self._low + self._block
         self.variates = np.empty(len(fillers) * width)
         self.sources = np.zeros(len(fillers), SOURCE)
         self.sources["cursor"] = self.sources["end"] = width * np.arange(1, len(fillers) + 1)
         self.refill()
 
     def refill(self) -> None:
-        """Put a new block behind what is left of each source that runs low."""
+        """Put a new block behind what is left of each source that is half spent.
+
+        So sources that are drawn at like rates stop the loop once, and not once each.
+        """
         cursors, ends = self.sources["cursor"], self.sources["end"]
-        for index in np.flatnonzero(ends - cursors < RESERVE).tolist():
+        for index in np.flatnonzero(ends - cursors < self._low).tolist():
             cursor, end = int(cursors[index]), int(ends[index])
             start = end - self._block
             cursors[index] = start - (end - cursor)

@@ -1,6 +1,6 @@
 """What is counted as customers come, change stage and go."""
 
-from solvers.simulation.events.inlining import inline, outline
+from solvers.simulation.events.inlining import either, inline, outline, seldom
 from solvers.simulation.events.records import NONE, Record, Sim, Stage
 
 
@@ -72,8 +72,8 @@ def count_in_system(sim: Sim, group: int, change: int) -> None:
 @inline
 def _change_level(sim: Sim, place: int, change: int) -> None:
     control, level = sim.control[0], sim.levels[place]
-    if level.present < control.states:
-        sim.state_times[place * control.states + level.present] += control.now - level.since
+    state = either(level.present < control.states, level.present, control.states)
+    sim.state_times[place * (control.states + 1) + state] += control.now - level.since
     level.since = control.now
     level.present += change
 
@@ -87,10 +87,10 @@ def end_stay(
     tally.stays += 1
     tally.waits += wait
     tally.responses += control.now - began
-    tally.delayed += delayed
+    tally.delayed += int(delayed)
     tally.abandoned += abandoned
     tally.served_waits += 0.0 if abandoned else wait
-    if control.logging:
+    if seldom(control.logging):
         stay = sim.stays[control.stays]
         stay.tally, stay.wait, stay.response = place, wait, control.now - began
         stay.arrived, stay.started, stay.departed = began, token.started, control.now

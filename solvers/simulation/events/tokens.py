@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.simulation.events.inlining import inline
+from solvers.simulation.events.inlining import inline, seldom
 from solvers.simulation.events.records import NONE, UNDECIDED, Sim, Stage
 
 
@@ -13,7 +13,7 @@ def new_token(sim: Sim) -> int:
     token = sim.tokens[index]
     control.free = token.after
     control.free_count -= 1
-    if control.free_count < control.least_free:
+    if seldom(control.free_count < control.least_free):
         control.upkeep = True
     token.stage = Stage.ELSEWHERE.value
     token.slot = token.desk = token.server = token.parent = token.next_part = NONE

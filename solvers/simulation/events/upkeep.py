@@ -1,13 +1,15 @@
-"""What Python does between two calls of the loop: more tokens, and a clock set back."""
+"""What Python does between two calls of the loop: more tokens and slots, and a clock set back."""
 
 import math
 
 import numpy as np
 
 from solvers.model.errors import Unstable
+from solvers.model.fields import Floats
 from solvers.model.network.resolved import Mask
 from solvers.model.validation import echo
-from solvers.simulation.events.records import Sim
+from solvers.simulation.events.calendar import NEVER, SPARE_SLOTS
+from solvers.simulation.events.records import NONE, TIMER, Records, Sim
 from solvers.simulation.layout import Layout
 
 # So many take about 240 MB.
@@ -26,12 +28,40 @@ def with_spare_tokens(sim: Sim, layout: Layout) -> Sim:
         size = MOST_TOKENS
     if size < before + control["least_free"]:
         raise _overflow(sim, layout)
-    tokens, calendar = np.zeros(size, sim.tokens.dtype), np.zeros(size, sim.calendar.dtype)
-    tokens[:before], calendar[:before] = sim.tokens, sim.calendar
+    tokens = np.zeros(size, sim.tokens.dtype)
+    tokens[:before] = sim.tokens
+    tokens["slot"][before:] = NONE
     tokens["after"][before:] = np.arange(before + 1, size + 1)
     tokens["after"][-1], control["free"] = control["free"], before
     control["free_count"] += size - before
-    return sim._replace(tokens=tokens, calendar=calendar)
+    return sim._replace(tokens=tokens)
+
+
+def with_spare_slots(sim: Sim) -> Sim:
+    """Build the calendar anew if it is nearly full, or far larger than it need be."""
+    slots, needed = len(sim.calendar) // 2, int(sim.control["timers"][0]) + SPARE_SLOTS
+    if needed <= slots <= 16 * needed + 64:
+        return sim
+    leaves = sim.calendar[slots:]
+    timers = leaves[leaves["token"] != NONE]
+    return sim._replace(calendar=new_calendar(sim.tokens, timers["token"], timers["key"]))
+
+
+def new_calendar(tokens: Records, timed: Records, keys: Floats) -> Records:
+    """Give each of these tokens a slot. They are in order, so each match goes to the left."""
+    order = np.lexsort((tokens["precedence"][timed], keys))
+    width = 1 << (len(timed) + SPARE_SLOTS).bit_length()
+    calendar, slots = np.zeros(2 * width, TIMER), np.arange(width, 2 * width)
+    leaves = calendar[width:]
+    leaves["key"], leaves["token"] = slots * NEVER, NONE
+    leaves["key"][: len(timed)] = np.minimum(keys[order], NEVER)
+    leaves["token"][: len(timed)] = timed[order]
+    tokens["slot"][timed[order]] = slots[: len(timed)]
+    while width > 1:
+        calendar[width // 2 : width] = calendar[width : 2 * width : 2]
+        width //= 2
+    calendar["free_slot"][: len(slots)] = slots
+    return calendar
 
 
 def _overflow(sim: Sim, layout: Layout) -> Unstable:

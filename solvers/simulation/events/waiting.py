@@ -3,7 +3,8 @@
 from solvers.simulation.events import lines
 from solvers.simulation.events.draws import draw
 from solvers.simulation.events.inlining import inline
-from solvers.simulation.events.records import NONE, Order, Sim, Stage
+from solvers.simulation.events.records import NONE, Order, Record, Sim, Stage
+from solvers.simulation.events.service import has_free_server
 from solvers.simulation.events.tallies import set_stage
 from solvers.simulation.events.tokens import link, unlink, unsettle
 
@@ -24,12 +25,31 @@ def line_up(sim: Sim, index: int, desk_index: int) -> None:
         token.key = token.remaining
     elif station.order >= Order.PRIORITY:
         token.key = sim.groups[token.group].priority
-    desk.line = lines.join(sim, desk.line, index)
+    _join(sim, index, desk, station)
     desk.waiting += 1
     desk.queued_work += token.remaining
     if station.jockeying:
         desk.queued = link(sim, desk.queued, index)
-    unsettle(sim, desk_index)
+    if station.watched or has_free_server(sim, desk):
+        unsettle(sim, desk_index)
+
+
+@inline
+def _join(sim: Sim, index: int, desk: Record, station: Record) -> None:
+    """A token's place is most often just behind the last who came, or the last of its class."""
+    token = sim.tokens[index]
+    cell = sim.cells[token.cell]
+    last = desk.last if station.order == Order.FCFS else cell.last
+    desk.last = cell.last = index
+    if last != NONE and (last != index) & _waits_at(sim.tokens[last], token.desk):
+        desk.line = lines.join_behind(sim, desk.line, index, last)
+    else:
+        desk.line = lines.join(sim, desk.line, index)
+
+
+@inline
+def _waits_at(token: Record, desk_index: int) -> bool:
+    return (token.stage == Stage.WAITING) & (token.desk == desk_index)
 
 
 @inline

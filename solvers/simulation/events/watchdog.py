@@ -6,7 +6,7 @@ from solvers.model.errors import Unstable
 from solvers.simulation.events.records import Sim
 
 # A few seconds of work, and enough for a cycle of some ten million visits.
-MOST_IDLE_STEPS = 2**28
+MOST_IDLE_STEPS = 2**27
 
 
 class Watchdog:

@@ -5,8 +5,8 @@ import pytest
 
 from solvers.model.errors import Deadlock
 from solvers.simulation.events import loop
-from solvers.simulation.events.records import NONE, UNLIMITED, Stage
-from tests.event_runs import random_model, start
+from solvers.simulation.events.records import NONE, UNLIMITED, Order, Stage
+from tests.event_runs import fixed, network, random_model, start
 
 
 def check_records(sim):
@@ -28,6 +28,16 @@ def check_records(sim):
     assert (sim.stations["blocked_line"][has_room] == NONE).all()
     staff = np.minimum(sim.desks["on_duty"], sim.desks["awake"])
     assert (sim.desks["busy"] >= staff)[sim.desks["waiting"] > 0].all()
+
+
+def check_calendar(sim):
+    """Each node holds the earlier of its children, and each slot is a token's or is free."""
+    nodes, width, timers = sim.calendar, len(sim.calendar) // 2, sim.control["timers"][0]
+    assert (nodes["key"][1:width] == np.minimum(nodes["key"][2::2], nodes["key"][3::2])).all()
+    timed = np.flatnonzero(sim.tokens["slot"] != NONE)
+    slots = sim.tokens["slot"][timed]
+    assert (nodes["token"][slots] == timed).all()
+    assert sorted([*slots, *nodes["free_slot"][timers:width]]) == list(range(width, 2 * width))
 
 
 def check_sums(run, seen):
@@ -74,6 +84,7 @@ def check(seed):
         for _ in range(6):
             run.advance_time(70.5)
             check_records(run.sim)
+            check_calendar(run.sim)
         check_sums(run, run.observe())
         run.advance_customers(50)
     except Deadlock as deadlock:
@@ -83,3 +94,30 @@ def check(seed):
 @pytest.mark.parametrize("seed", [*range(150), 2026])
 def test_a_random_model_keeps_its_books(seed):
     check(seed)
+
+
+def test_the_calendar_grows_and_shrinks_with_its_timers():
+    crowd = {"servers": "infinite", "service": {"mean": 1}, "initial_customers": 3000}
+    run = start({"kind": "queue", "arrivals": {"rate": 1}} | crowd)
+    sizes = []
+    for _ in range(30):
+        run.advance_time(0.5)
+        check_calendar(run.sim)
+        sizes.append(len(run.sim.calendar))
+    assert sizes[0] > 6000 > 256 >= sizes[-1]
+
+
+@pytest.mark.parametrize("order", [order.name.lower() for order in Order])
+@pytest.mark.parametrize("rule", ["reject", "after_service", "repeat_random"])
+def test_the_shortcuts_change_nothing(order, rule):
+    """A plain run beside one that takes the general loop, and looks at every change."""
+    first = {"servers": 2, "service": {"mean": 1}, "patience": {"mean": 4}, "discipline": order}
+    classes = [{"name": name, "arrivals": {"a": {"rate": 0.8}}} for name in ("high", "low")]
+    second = {"service": fixed(0.5), "capacity": 2}
+    model = network(first | {"routing": {"b": 0.7}}, second, classes=classes, blocking=rule)
+    plain, general = start(model), start(model)
+    assert plain.sim.control["plain"]
+    general.sim.control["plain"], general.sim.stations["watched"] = False, True
+    for run in (plain, general):
+        run.advance_customers(2000)
+    assert plain.observe() == general.observe()
