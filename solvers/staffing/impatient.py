@@ -47,9 +47,9 @@ class Impatient:
         tries = 2 + 2 * math.log2(1 + loads.max() / len(loads)) if self._searches else 1
         if self._patience.is_exponential:
             lengths = loads * self._rate * self._patience.mean
-            return tries * float(np.minimum(4e-5 + 2e-7 * np.sqrt(lengths), 2e-3).sum())
+            return tries * float(np.minimum(2.5e-5 + 1e-7 * np.sqrt(lengths), 3e-3).sum())
         model = self._queue(1, 1.0)
-        return tries * len(loads) * general_patience.cost(model, SolveRequest(model=model)) / 3
+        return tries * len(loads) * general_patience.cost(model, SolveRequest(model=model)) / 2
 
     def measures(self, servers: Floats, loads: Floats, progress: Progress) -> Columns:
         pairs = zip(_watched(loads, progress), servers.tolist(), strict=True)

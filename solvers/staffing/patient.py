@@ -33,9 +33,12 @@ class Patient:
             )
 
     def cost(self, loads: Floats) -> float:
-        steps = np.sqrt(loads)
+        # The spare servers grow as the root of the load, until they clear a line soon enough.
+        times = (self._target.within, self._target.max_mean_wait)
+        soon = min((time for time in times if time is not None), default=math.inf)
+        steps = np.minimum(np.sqrt(loads), 1 + self._residual / soon if soon else math.inf)
         large = np.count_nonzero(loads > 0.9 * poisson.LARGE)
-        return float(3e-8 * steps.sum() + 3e-5 * steps.max(initial=0) + 3e-5 * large)
+        return float(2e-8 * steps.sum() + 3e-5 * steps.max(initial=0) + 1e-5 * large)
 
     def measures(self, servers: Floats, loads: Floats, progress: Progress) -> Columns:
         blocking, stable = np.ones_like(loads), servers > loads
@@ -44,22 +47,27 @@ class Patient:
 
     def staff(self, loads: Floats, progress: Progress) -> tuple[Floats, Columns, Columns]:
         """The fewest servers that meet the target, their measures, and those of one fewer."""
-        servers = self._fewest(loads)
-        fewer = self.measures(servers - 1, loads, progress)
-        return servers, self.measures(servers, loads, progress), fewer
+        servers, before = self._fewest(loads)
+        enough = self._from_blocking(servers, loads, _one_more(servers, loads, before))
+        before[servers - 1 <= loads] = 1
+        return servers, enough, self._from_blocking(np.maximum(servers - 1, loads), loads, before)
 
-    def _fewest(self, loads: Floats) -> Floats:
-        """From the least stable count, add a server wherever the target is still missed."""
+    def _fewest(self, loads: Floats) -> tuple[Floats, Floats]:
+        """From the least stable count, add a server wherever the target is still missed.
+
+        It also gives Erlang B with one server fewer than were found.
+        """
         least = round_up(loads / (self._target.max_utilization or 1))
         servers = np.maximum(np.floor(loads) + 1, least)
-        found, short, blocking = servers.copy(), np.arange(len(loads)), _blocking(servers, loads)
+        short, blocking = np.arange(len(loads)), _blocking(servers - 1, loads)
+        found, before = np.empty((2, len(loads)))
         while len(short):
-            found[short] = servers
+            found[short], before[short] = servers, blocking
+            blocking = _one_more(servers, loads, blocking)
             missed = ~meets(self._target, self._from_blocking(servers, loads, blocking))
             short, loads, servers = short[missed], loads[missed], servers[missed] + 1
-            overflow = loads * blocking[missed]
-            blocking = overflow / (servers + overflow)
-        return found
+            blocking = blocking[missed]
+        return found, before
 
     def _from_blocking(self, servers: Floats, loads: Floats, blocking: Floats) -> Columns:
         spare = servers - loads
@@ -76,8 +84,14 @@ class Patient:
         }
 
 
+def _one_more(servers: Floats, loads: Floats, blocking: Floats) -> Floats:
+    """Erlang B, from its value with one server fewer."""
+    overflow = loads * blocking
+    return overflow / (servers + overflow)
+
+
 def _blocking(servers: Floats, loads: Floats) -> Floats:
-    """Erlang B, for more servers than load: a Poisson term over the sum up to it."""
+    """Erlang B, for servers above the load less 1: a Poisson term over the sum up to it."""
     term = np.exp(np.minimum(servers * np.log(loads) - loads - gammaln(servers + 1), 0))
     blocking: Floats = term / gammaincc(servers + 1, loads)
     for index in np.flatnonzero(servers >= poisson.LARGE).tolist():

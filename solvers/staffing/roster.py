@@ -1,6 +1,5 @@
 """The servers and measures of every interval, each taken in its own long run."""
 
-import itertools
 import sys
 from typing import Any, cast
 
@@ -16,7 +15,9 @@ from solvers.staffing.result import StaffedInterval, StaffingResult, StaffingTot
 from solvers.staffing.targets import Columns, meets, round_up, share_of_step
 from solvers.work import Progress
 
-SECONDS_PER_INTERVAL = 3e-6
+SECONDS_TO_START, SECONDS_PER_INTERVAL = 3e-4, 1.5e-6
+# So many rows stay in the processor's cache while they are filled.
+ROWS_AT_ONCE = 500
 # An interval shorter than so many mean service times is far from its long run.
 SETTLING = 2
 
@@ -36,7 +37,11 @@ class Roster:
         loads = self._loads[self._open]
         self._distinct, self._places = np.unique(loads, return_inverse=True)
         searched = self._distinct if request.servers is None else loads
-        self.cost = SECONDS_PER_INTERVAL * len(self.volumes) + self._formula.cost(searched)
+        self.cost = (
+            SECONDS_TO_START
+            + SECONDS_PER_INTERVAL * len(self.volumes)
+            + self._formula.cost(searched)
+        )
         self.quality = ["prob_wait", "mean_wait"]
         """The measures of customers that the request gives a meaning to."""
         if request.target.within is not None:
@@ -96,8 +101,7 @@ class Roster:
             if request.target.binds:
                 staffed = (columns["servers"] > 0) | ~self._open
                 shown["meets_target"] = stable & staffed & meets(request.target, columns)
-        values = zip(*(column.tolist() for column in shown.values()), strict=True)
-        rows = list(map(dict, map(zip, itertools.repeat(tuple(shown)), values)))
+        rows = _rows(shown)
         for index in np.flatnonzero(~stable).tolist():
             del rows[index]["mean_wait"]
         return cast("list[StaffedInterval]", rows)
@@ -138,6 +142,20 @@ class Roster:
             if isinstance(time, General)
         ]
         return warnings
+
+
+def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    """Copies of a blank row are filled, since a row built key by key twice outgrows its table."""
+    blank, rows = dict.fromkeys(columns), list[dict[str, Any]]()
+    for start in range(0, len(columns["start"]), ROWS_AT_ONCE):
+        block = [blank.copy() for _ in columns["start"][start : start + ROWS_AT_ONCE].tolist()]
+        for name, column in columns.items():
+            for row, value in zip(
+                block, column[start : start + ROWS_AT_ONCE].tolist(), strict=True
+            ):
+                row[name] = value
+        rows += block
+    return rows
 
 
 def _weighted(values: Floats, weights: Floats) -> float:
