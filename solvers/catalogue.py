@@ -28,4 +28,14 @@ def choose(request: SolveRequest, limits: Limits) -> choice.Choice:
             f"There is no method {echo(request.method)}. {hint}", pointer="/method"
         )
     limits.require_affordable(chosen.cost, "Make the model smaller, or ask for fewer measures.")
-    return chosen
+    return choice.Choice(
+        chosen.method, chosen.cost + _overhead(chosen.method, request), chosen.warnings
+    )
+
+
+def _overhead(method: Method[Any], request: SolveRequest) -> float:
+    """Seconds to assemble and check any method's result, and to look up its measured error."""
+    seconds = 1.2e-4 if method.accuracy == "approximate" else 2e-5
+    if request.percentiles or request.thresholds:
+        seconds += 2e-5
+    return seconds + 6e-5 if request.state_probabilities else seconds

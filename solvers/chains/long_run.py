@@ -66,7 +66,7 @@ def long_run(rates: csr_array, initial: Floats | None, progress: Progress) -> Lo
 def long_run_cost(rates: csr_array) -> float:
     """Estimated seconds for `long_run`."""
     sizes = np.bincount(closed_classes(rates) + 1)[1:]
-    return 5e-4 * np.count_nonzero(sizes > 1) + 1e-7 * rates.nnz + steady_cost(rates)
+    return 2e-4 * np.count_nonzero(sizes > 1) + 4e-8 * rates.nnz + steady_cost(rates)
 
 
 def _mix(

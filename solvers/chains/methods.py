@@ -79,7 +79,7 @@ def _cost(chain: MarkovModel, request: SolveRequest) -> float:
     rates, times = moves(chain.weights), request.times
     if chain.initial is None:
         _require_one_ending(chain, closed_classes(rates))
-    seconds = long_run_cost(rates) + 5e-7 * rates.shape[0] * (1 + len(times))
+    seconds = long_run_cost(rates) + 3e-7 * rates.shape[0] * (1 + len(times))
     if not times:
         return seconds
     _check_times(chain, times)

@@ -33,7 +33,7 @@ class _Pasted(Schema):
 
 def fit_cost(count: int) -> float:
     """Estimated seconds of one core."""
-    return 0.04 + 8e-5 * min(count, 2000) + 4e-7 * count
+    return 0.04 + 4e-5 * min(count, 2000) + 4e-7 * count
 
 
 def fit_samples(samples: Floats, progress: Progress = unwatched) -> Fitted:

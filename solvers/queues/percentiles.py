@@ -13,7 +13,7 @@ from solvers.model.result import Measures, Percentile, TailPoint
 from solvers.work import Progress, unwatched
 
 # About how many times a tail is evaluated to find one percentile.
-EVALUATIONS_PER_PERCENTILE = 20
+EVALUATIONS_PER_PERCENTILE = 12
 
 _EARLIEST, _LATEST = 1e-300, 1e300
 # A probability that misses its target by rounding alone has reached it.

@@ -1,7 +1,7 @@
 """Any model that can be simulated, seen as a network, with the places where it is measured."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -66,6 +66,17 @@ class Layout:
         return kind if place == "/system" else f"{kind} at {place}"
 
 
+@cache
+def _one_stop(*, closed: bool) -> Route:
+    return Route(
+        reference=0,
+        visited=np.ones(1, dtype=bool),
+        routing=csr_array([[float(closed)]]),
+        exits=None if closed else np.ones(1),
+        visits=np.ones(1),
+    )
+
+
 def _class(
     model: Queue | MulticlassQueue,
     name: str | None,
@@ -76,13 +87,6 @@ def _class(
 ) -> CustomerClass:
     population = model.population if isinstance(model, Queue) else None
     rate = 0 if population else arrivals.rate * (model.batch.size.mean if model.batch else 1)
-    route = Route(
-        reference=0,
-        visited=np.ones(1, dtype=bool),
-        routing=csr_array([[float(bool(population))]]),
-        exits=None if population else np.ones(1),
-        visits=np.ones(1),
-    )
     return CustomerClass(
         name=name,
         is_open=not population,
@@ -94,6 +98,6 @@ def _class(
         entry_rates=np.array([rate], dtype=float),
         service={0: service},
         patience={0: patience} if patience else {},
-        route=route,
+        route=_one_stop(closed=bool(population)),
         origin=Origin(),
     )

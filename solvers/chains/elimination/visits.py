@@ -84,10 +84,15 @@ def elimination_cost(rates: csr_array) -> float:
     """Estimated seconds for `eliminate`."""
     count = rates.shape[0]
     if not _is_sparse(rates):
-        return 4e-4 + 1e-7 * count**2 + 3e-11 * count**3
+        return 4e-4 + 3e-8 * count**2 + 3e-11 * count**3
     width = _width(rates)
     linear = 1e-6 * rates.nnz if width < 3 else 3e-6 * rates.nnz
-    return 0.01 + linear + 1e-7 * width**2 + 3e-11 * min(2.5 * width, count) ** 3
+    return 0.01 + linear + slice_cost(count, width)
+
+
+def slice_cost(count: float, width: float) -> float:
+    """Seconds for the dense work on a sparse chain that `width` of its states cut in two."""
+    return 1e-7 * width**2 + 3e-11 * min(2.5 * width, count) ** 3
 
 
 def _width(rates: csr_array) -> int:

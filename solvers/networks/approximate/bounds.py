@@ -99,8 +99,8 @@ def _cost(model: Network, request: SolveRequest) -> float:
     network = model.resolved
     population = sum(customers.population for customers in network.classes)
     points = min(request.curve_points, population) if request.curve else 0
-    point = (1e-4 + 3e-8 * len(network.stations)) * len(network.classes)
-    return common.workload_cost(network) + curve_cost(network, request) + (1 + points) * point
+    point = (3e-5 + 3e-8 * len(network.stations)) * len(network.classes)
+    return common.workload_cost(network) + curve_cost(network, request) / 2 + (1 + points) * point
 
 
 BOUNDS = Method(

@@ -38,8 +38,8 @@ def find_workload(network: ResolvedNetwork, progress: Progress) -> Workload:
 
 
 def workload_cost(network: ResolvedNetwork) -> float:
-    """Seconds for `find_workload` and the result. Raises `Unstable` if that is quick to see."""
+    """Seconds for `find_workload`. Raises `Unstable` if that is quick to see."""
     seconds = sum(map(visits_cost, network.classes))
     if seconds < QUICK_SECONDS and any(customers.is_open for customers in network.classes):
         find_workload(network, unwatched)
-    return seconds + 3e-4 + 3e-5 * len(network.stations) * len(network.classes)
+    return seconds + 2e-4 + len(network.stations) * (1e-5 + 2e-6 * len(network.classes))

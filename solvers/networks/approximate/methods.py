@@ -16,7 +16,13 @@ from solvers.networks.approximate import common
 from solvers.networks.approximate.crowd import UNLIMITED, levels
 from solvers.networks.approximate.estimates import MOST_REFINED, ROUNDS, estimate
 from solvers.networks.approximate.workload import Workload, breaks_product_form
-from solvers.networks.curve import curve_cost, curve_point, curve_populations, with_populations
+from solvers.networks.curve import (
+    SET_SECONDS,
+    curve_cost,
+    curve_point,
+    curve_populations,
+    with_populations,
+)
 from solvers.networks.solution import Means, network_solution
 from solvers.work import Progress
 
@@ -124,10 +130,11 @@ def _cost(rounds: int, model: Network, request: SolveRequest) -> float:
     refined = rounds if population <= MOST_REFINED else 0
     tables = _table_sizes(network, population)
     irregular = any(breaks_product_form(network, index) for index in range(stations))
-    step = (2.5e-4 + 4e-7 * cells) * (1 + 2 * irregular) + 1.5e-4 * len(tables)
+    plain = 1.1e-4 + 2e-7 * stations * classes + 6e-8 * cells
+    step = plain * (1 + 2 * irregular) + 8e-5 * len(tables)
     steps = 15 + 2 * np.log1p(population) + 4 * refined * (classes + 1)
     point = steps * step + (1 + bool(refined)) * sum(1e-3 + 3e-5 * size for size in set(tables))
-    drawing = curve_cost(network, request)
+    drawing = SET_SECONDS * stations * (1 + classes) + curve_cost(network, request)
     points = min(request.curve_points, population) if request.curve else 1
     return common.workload_cost(network) + drawing + float(points * point)
 

@@ -60,7 +60,8 @@ def _solve(
     return solution_of(network, loop, estimate(loop, progress))
 
 
-def _cost(model: Network, request: SolveRequest, *, iterates: bool = True) -> float:
+def _cost(model: Network, request: SolveRequest, *, step: float | None = None) -> float:
+    """`step` is the seconds of one trial on a small network, for a method that iterates."""
     network = model.resolved
     (customers,) = network.classes
     assert customers.route.routing is not None
@@ -73,9 +74,9 @@ def _cost(model: Network, request: SolveRequest, *, iterates: bool = True) -> fl
             "/v1/simulate.",
             pointer=customers.origin.pointer("population"),
         )
-    if not iterates:
-        return 2e-3 + 1e-6 * cells + 5e-9 * customers.population**2 * stations
-    return (20 + 6 * stations + stations**2 / 2) * (7e-4 + 1e-7 * cells)
+    if step is None:
+        return 3e-3 + 1e-6 * cells + 5e-9 * customers.population**2 * stations
+    return (20 + 6 * stations + stations**2 / 2) * step * (1 + cells / 7000)
 
 
 def _balanced(loop: Loop, progress: Progress) -> Estimate:
@@ -95,7 +96,7 @@ METHODS = (
         solve=partial(_solve, _balanced),
         covers=_SHARED | _REPEATS | {Feature.AFTER_SERVICE},
         objection=_objection,
-        cost=_cost,
+        cost=partial(_cost, step=2.5e-4),
     ),
     Method(
         name="akyildiz",
@@ -107,7 +108,7 @@ METHODS = (
         solve=partial(_solve, akyildiz.estimate),
         covers=_SHARED | {Feature.AFTER_SERVICE},
         objection=_objection,
-        cost=partial(_cost, iterates=False),
+        cost=_cost,
     ),
     Method(
         name="closed_maximum_entropy",
@@ -119,6 +120,6 @@ METHODS = (
         solve=partial(_solve, entropy.estimate),
         covers=_SHARED | _REPEATS | {Feature.GENERAL_SERVICE, Feature.INSENSITIVE_SERVICE},
         objection=_objection,
-        cost=_cost,
+        cost=partial(_cost, step=3.5e-4),
     ),
 )

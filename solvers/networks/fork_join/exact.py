@@ -3,7 +3,6 @@
 import math
 
 from solvers.method import Solution
-from solvers.model.features import Feature
 from solvers.model.network import Network, Node, ResolvedNetwork
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
@@ -11,7 +10,7 @@ from solvers.networks.fork_join.closed_network import closed_cost, solve_flow_eq
 from solvers.networks.fork_join.open_network import open_cost, solve_open, stable_traffic
 from solvers.networks.fork_join.stations import drifts_apart, forked_solution, is_product_form
 from solvers.networks.solution import Means
-from solvers.work import Progress
+from solvers.work import Progress, unwatched
 
 
 def inexact_objection(model: Network) -> str | None:
@@ -27,7 +26,14 @@ def inexact_objection(model: Network) -> str | None:
 
 
 def exact_cost(model: Network, request: SolveRequest) -> float:
-    return (closed_cost if Feature.CLOSED in model.features() else open_cost)(model, request)
+    network = model.resolved
+    if not network.classes[0].is_open:
+        return closed_cost(model, request)
+    node = _lone_station(network)
+    if node and drifts_apart(node):
+        stable_traffic(network, unwatched)
+        return 3e-4
+    return open_cost(model, request)
 
 
 def solve_exact(model: Network, request: SolveRequest, progress: Progress) -> Solution:

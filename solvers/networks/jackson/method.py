@@ -119,7 +119,7 @@ def _cost(model: Network, request: SolveRequest) -> float:
     _require_room(count * states, MOST_PROBABILITIES, "state_probabilities")
     _require_room(sets * len(request.percentiles), MOST_POINTS, "percentiles")
     _require_room(sets * len(request.thresholds), MOST_POINTS, "thresholds")
-    seconds += 3e-4 + 6e-5 * count + 2e-5 * sets
+    seconds += 3e-4 + 7e-5 * count + 2e-5 * sets
     seconds += 2e-4 * sum(bool(node.station.load_factors) for node in network.stations)
     if states:
         seconds += count * (6e-5 + 2e-7 * states) + 3e-10 * min(count * states**2, MOST_PRODUCTS)

@@ -54,7 +54,7 @@ def tails_cost(network: ResolvedNetwork, request: SolveRequest) -> float:
             seconds += response_cost(network, finder.of(customers)) * min(len(network.classes), 2)
         except NotExact:
             continue
-    return seconds * evaluations(request)
+    return 5e-5 * len(network.stations) + seconds * evaluations(request)
 
 
 def _at_stations(

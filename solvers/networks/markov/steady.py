@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from solvers.chains.elimination.visits import slice_cost
 from solvers.chains.iteration import iterate, iteration_cost
 from solvers.chains.pace import stage
 from solvers.chains.rates import moves, sources
@@ -53,8 +54,12 @@ def cost(model: Network, request: SolveRequest) -> float:
         for index, stop in enumerate(plan.stops)
     )
     transitions = states * min(0.7 * each, 3 * plan.population or each)
-    building = 2e-3 + 1e-8 * transitions * row_width(plan)
-    return building + 4e-6 * transitions + min(PATIENCE, 4e-8 * states**2)
+    building = 3.5e-3 + 1e-8 * transitions * row_width(plan)
+    # The states lie on a lattice, and elimination ends on one slice through it.
+    phased = sum(phase_count(stop.service) > 1 for stop in plan.stops)
+    dimensions = max(len(plan.stops) - bool(plan.population) + phased / 2, 1)
+    slicing = slice_cost(states, 0.7 * states ** (1 - 1 / dimensions))
+    return building + 4e-6 * transitions + min(PATIENCE, slicing)
 
 
 def _require_movement(network: ResolvedNetwork) -> None:

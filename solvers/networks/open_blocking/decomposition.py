@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from solvers.method import Solution
 from solvers.model.errors import NotConverged
@@ -23,7 +23,7 @@ from solvers.work import Progress
 TOLERANCE = 1e-10
 # The share by which a station's flows in and out may then differ.
 IMBALANCE = 1e-4
-STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 6e-5
+STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 4e-5
 SLICE_SECONDS, MOST_SLICES, MOST_SWEEPS_IN_SLICE = 0.1, 30, 5000
 
 _RULES = {
@@ -48,8 +48,23 @@ def links_of(network: ResolvedNetwork) -> Records:
 
 def cost(model: Network, request: SolveRequest) -> float:
     """A change crosses a line as if by diffusion, so the sweeps grow with its length squared."""
-    count = len(model.resolved.stations)
-    return count * LAYOUT_SECONDS + (50 + min(count, 200) ** 2 / 5) * _sweep_seconds(model.resolved)
+    network = model.resolved
+    rounds = 10 + min(_blocking_length(network), 150) ** 2 / 5
+    return 8e-4 + len(network.stations) * LAYOUT_SECONDS + rounds * _sweep_seconds(network)
+
+
+def _blocking_length(network: ResolvedNetwork) -> float:
+    """About how many stations in a row hold each other up."""
+    customers = network.classes[0]
+    rate, often_full = customers.arrival_rate, 0
+    for index, service in customers.service.items():
+        node = network.stations[index]
+        if node.capacity and _RULES[node.blocking] != sweeps.REJECT:
+            load = min(rate * service.mean / node.servers, 1)
+            often_full += load ** (node.capacity - node.servers + 1) > 1e-3
+    entries = list(customers.arrivals)
+    steps = dijkstra(customers.route.routing, indices=entries, unweighted=True, min_only=True)
+    return min(often_full, float(steps[np.isfinite(steps)].max()))
 
 
 def decompose(

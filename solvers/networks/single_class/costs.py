@@ -51,7 +51,11 @@ def cost(form: type[Subnetwork], model: Network, request: SolveRequest) -> float
 
 def delays_cost(node: Node, population: int, request: SolveRequest) -> float:
     longest = population - int(node.servers)
-    return MARGINAL_SECONDS * population + stages_cost(longest, longest, evaluations(request))
+    return (
+        2e-4
+        + MARGINAL_SECONDS * population
+        + 1.5 * stages_cost(longest, longest, evaluations(request))
+    )
 
 
 def _distributions_cost(
@@ -64,7 +68,7 @@ def _distributions_cost(
             f"Ask for {MOST_PROBABILITIES // len(network.stations):,} or fewer.",
             pointer="/state_probabilities",
         )
-    seconds = 1.5e-7 * count * len(network.stations)
+    seconds = (1e-4 + 1.5e-7 * count) * len(network.stations) if count else 0.0
     for index, is_line in states.items():
         node = network.stations[index]
         if count:

@@ -15,8 +15,8 @@ from solvers.planning.plan.axes import Axis, Point
 from solvers.planning.plan.request import PlanReading, PlanRequest, PlanTarget
 from solvers.work import Progress, Work, run_whole
 
-# Seconds to build, validate and check one trial, and more for each station.
-OVERHEAD, STATION_OVERHEAD = 1.5e-4, 5e-5
+# Seconds to build, validate and check one trial, more for a network, and for each of its stations.
+OVERHEAD, NETWORK_OVERHEAD, STATION_OVERHEAD = 2e-4, 6e-4, 6e-5
 # With counts alone, a measure can fall right on its limit, and rounding must not decide.
 ROUNDING = 1e-13
 
@@ -33,7 +33,7 @@ class Subject:
         self.whole = all(axis.whole or not axis.steps for axis in axes)
         stations = wrapped["model"].get("stations")
         count = len(stations) if isinstance(stations, list) else 0
-        self.overhead = OVERHEAD + STATION_OVERHEAD * count
+        self.overhead = OVERHEAD + NETWORK_OVERHEAD * bool(count) + STATION_OVERHEAD * count
 
     def values(self, point: Point) -> dict[str, float]:
         return {axis.pointer: axis.value(step) for axis, step in zip(self.axes, point, strict=True)}

@@ -104,7 +104,7 @@ def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
 def cost(model: Queue, request: SolveRequest) -> float:
     if model.capacity is not None:
         return state_dependent.cost(model, request)
-    return 2e-3 + 2e-4 * evaluations(request) + closed_form_cost(model, request)
+    return 3e-3 + 5e-4 * evaluations(request) + closed_form_cost(model, request)
 
 
 def _above_tangent(values: Floats) -> Floats:

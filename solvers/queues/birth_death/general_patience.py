@@ -13,6 +13,9 @@ import numpy as np
 from scipy.special import gammaincc, xlogy
 
 from solvers.method import Solution
+from solvers.model.distributions import Distribution, Weibull
+from solvers.model.distributions.gamma import GammaFamily
+from solvers.model.distributions.phases import Phased
 from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
@@ -26,7 +29,6 @@ from solvers.queues.percentiles import evaluations
 from solvers.work import Progress
 
 _EXACT, _TINY = 1e-8, 1e-280
-_SECONDS_PER_INTEGRAL = 3e-3
 _MOST_VALUES = 100_000
 
 
@@ -64,11 +66,19 @@ def cost(model: Queue, request: SolveRequest) -> float:
             "or give a continuous distribution.",
             pointer="/model/patience",
         )
-    size = 1 + values / 300
-    # Tails of a general phase-type time take a matrix exponential each.
-    size *= 15 if (model.patience.phase_count or 1) > 1 and model.patience.scv > 1 else 2
-    integrals = (1 if model.capacity is None else 4) + max(lengths, 0) + 0.1 * evaluations(request)
-    return _SECONDS_PER_INTEGRAL * size * integrals
+    integrals = (1 if model.capacity is None else 2.5) + max(lengths, 0)
+    return (
+        _integral_cost(model.patience)
+        * (1 + values / 300)
+        * (integrals + 0.13 * evaluations(request))
+    )
+
+
+def _integral_cost(patience: Distribution) -> float:
+    """The tail of a time is a matrix exponential, an incomplete gamma function, or a formula."""
+    if isinstance(patience, Phased):
+        return 2e-2
+    return 5e-3 if isinstance(patience, GammaFamily | Weibull) and patience.scv else 1.5e-3
 
 
 def _exactly(waiting: int) -> OfTimes:

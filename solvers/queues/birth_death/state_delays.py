@@ -47,8 +47,10 @@ def cost(run: LongRun, evaluations: int) -> float:
         if most > LONGEST_IMPATIENT_LINE:
             return 0.0
         nodes = 3000 + 60 * math.sqrt(most) + 100 * evaluations
-        return 3e-3 + 3e-4 * evaluations + 1.5e-8 * nodes * (count + 20)
-    seconds = delays.stages_cost(count, most, evaluations)
+        return 4e-3 + 6e-4 * evaluations + 1.5e-8 * nodes * (count + 20)
+    # Where the likeliest state has a free server, most percentiles of the wait are 0 at once.
+    share = 0.5 if run.window.mode < run.rates.servers else 1
+    seconds = share * delays.stages_cost(count, most, evaluations)
     if run.stretch and run.stretch.length < math.inf:
         seconds += 2 * evaluations * long_line.SECONDS_PER_EVALUATION
     return seconds

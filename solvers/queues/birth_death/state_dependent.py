@@ -24,7 +24,8 @@ _FOLLOWED = 100_000
 
 def cost(model: Queue, request: SolveRequest) -> float:
     run = LongRun(StationRates(model))
-    seconds = 2e-4 + 1e-7 * run.window.size + closed_form_cost(model, request)
+    seeking_mode = 1.5e-5 * math.log2(2 + run.process.top)
+    seconds = 2e-4 + seeking_mode + 1.3e-7 * run.window.size + closed_form_cost(model, request)
     if not wants_delays(request):
         return seconds
     if run.rates.own_rate() is None and run.window.size < _FOLLOWED:

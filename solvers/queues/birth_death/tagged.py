@@ -61,7 +61,7 @@ class TaggedCustomer:
         return None, None
 
     def _step_seconds(self) -> float:
-        return 3e-5 + 1e-8 * self.size * (self.size - self.servers)
+        return 1.8e-5 + 1e-8 * self.size * (self.size - self.servers)
 
     def _delay(self, outlasts: Floats) -> Delay:
         """From the chances of lasting more than 0, 1, ... steps."""

@@ -16,8 +16,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from solvers.method import Method, Solution
-from solvers.model.distributions import Coxian, Distribution, PhaseType
+from solvers.model.distributions import Distribution
 from solvers.model.distributions.base import NEGLIGIBLE
+from solvers.model.distributions.phases import Phased
 from solvers.model.errors import NotConverged
 from solvers.model.features import Feature
 from solvers.model.fields import Floats
@@ -128,9 +129,9 @@ def _running_integral(nodes: Floats) -> Floats:
 
 def _cost(queue: Queue, request: SolveRequest) -> float:
     if queue.service.is_discrete:
-        return 2e-4 + 1e-7 * len(queue.service.atoms[0])
-    if isinstance(queue.service, Coxian | PhaseType):
-        return 2.5e-2 + 3e-5 * (queue.service.phase_count or 0) ** 2
+        return 1.2e-4 + 4e-8 * len(queue.service.atoms[0])
+    if isinstance(queue.service, Phased):
+        return 2e-2 + 3e-5 * (queue.service.phase_count or 0) ** 2
     return 3e-3
 
 

@@ -12,7 +12,10 @@ _EXTRAS = frozenset({Extra.PERCENTILES, Extra.THRESHOLDS, Extra.STATE_PROBABILIT
 
 
 def _cost(queue: Queue, request: SolveRequest) -> float:
-    return symmetric.cost(queue, request) + 6e-5 * evaluations(request)
+    each = 2.5e-5 if queue.order == "processor_sharing" else 1e-4
+    return (
+        symmetric.cost(queue, request) + 2e-4 * wants_delays(request) + each * evaluations(request)
+    )
 
 
 def _solve_orders(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:

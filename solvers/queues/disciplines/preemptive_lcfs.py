@@ -155,9 +155,9 @@ def _cost(queue: Queue, request: SolveRequest) -> float:
         return seconds
     if not queue.service.is_discrete:
         # Kinks fade as services add up, so only early times take a long series.
-        points = inversion.SMOOTH_POINTS * (3 if queue.service.kinks else 1)
+        points = inversion.SMOOTH_POINTS * (1.5 if queue.service.kinks else 1)
         points = inversion.KINKED_POINTS if queue.service.scv < 0.1 else points
-        return seconds + 2 * evaluations(request) * (4e-4 + points * _point_cost(queue))
+        return seconds + 2 * evaluations(request) * (4e-4 + 0.6 * points * _point_cost(queue))
     if step := _step(queue.service):
         seconds += 2e-3 + 8 * _step_count(queue, request, step) * _point_cost(queue)
     return seconds

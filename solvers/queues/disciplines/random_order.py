@@ -2,11 +2,12 @@
 
 import math
 
-from solvers.method import Method, Solution
+from solvers.method import FORMULA, Method, Solution
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues.means import lossless_means
+from solvers.queues.moment_cost import moment_cost
 from solvers.work import Progress
 
 
@@ -35,4 +36,5 @@ RANDOM_ORDER = Method(
     covers=frozenset({Feature.GENERAL_SERVICE, Feature.RANDOM}),
     objection=lambda queue: "it needs `random` order" if queue.order == "fcfs" else None,
     solve=_solve,
+    cost=lambda queue, request: FORMULA + moment_cost(queue.service),
 )

@@ -102,7 +102,7 @@ class Partial(Fill):
     def cost(self, service: Distribution, rate: float) -> float:
         seconds, steps = counts_cost(service, rate, self.capacity)
         width = min(self.size.support[1], self.capacity)
-        return seconds + steps * (2e-5 + self.capacity * (1e-8 + 2e-10 * width))
+        return seconds + steps * (2e-5 + self.capacity * (1e-8 + 1e-10 * width))
 
 
 class Whole(Fill):
@@ -135,7 +135,7 @@ class Whole(Fill):
     def cost(self, service: Distribution, rate: float) -> float:
         seconds, steps = counts_cost(service, rate, self._most_steps)
         products = _POWERS_KEPT + steps / _POWERS_KEPT
-        return seconds + products * (3e-5 + self.capacity**2 * (2e-8 + 5e-11 * self.capacity))
+        return seconds + products * (3e-5 + self.capacity**2 * (5e-9 + 3e-11 * self.capacity))
 
     @property
     def _most_steps(self) -> int:

@@ -13,6 +13,7 @@ from scipy import special
 
 from solvers.model.distributions import Distribution
 from solvers.model.distributions.expectation import expect
+from solvers.model.distributions.phases import Phased
 from solvers.model.errors import NotConverged
 from solvers.model.fields import Floats
 from solvers.work import Progress
@@ -57,7 +58,8 @@ def counts_cost(time: Distribution, rate: float, length: int) -> tuple[float, in
     """Seconds for `counts`, and about how many probabilities it gives."""
     length = _useful_length(time, rate, length)
     panels = 40 + len(time.atoms[0])
-    return (2 + length / _BLOCK) * (1e-3 + 1e-5 * panels) + 6e-7 * panels * length, length
+    each = 3e-3 if isinstance(time, Phased) else 6e-4
+    return (2 + length / _BLOCK) * (each + 7e-6 * panels) + 5e-7 * panels * length, length
 
 
 def chance_of_none(time: Distribution, rates: Floats) -> Floats:

@@ -93,8 +93,8 @@ def _cost(queue: Queue, request: SolveRequest) -> float:
     growth = abs(math.log(population * queue.offered_load)) + 1e-9
     terms = min(population, _BLOCK + _SATURATED / growth)
     integrated = terms * queue.offered_load > 9 and not queue.service.is_discrete
-    integrals = min(terms, _BLOCK) if integrated else 1
-    return 1e-3 * integrals + terms * (1e-6 + queue.service.transform_cost / 2)
+    integrals = min(terms, _BLOCK) if integrated else 0
+    return 2e-4 + 1e-3 * integrals + terms * (4e-7 + queue.service.transform_cost / 4)
 
 
 def _objection(queue: Queue) -> str | None:

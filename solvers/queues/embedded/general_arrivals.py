@@ -60,7 +60,7 @@ def _cost(queue: Queue, request: SolveRequest) -> float:
     seconds = arrival_chain.chain_cost(queue, levels) + 1e-7 * request.state_probabilities
     if queue.capacity:
         return seconds + delays.stages_cost(levels, levels, points)
-    return seconds + 1e-3 + 20 * queue.arrivals.transform_cost + 5e-6 * points
+    return seconds + 3e-4 + 20 * queue.arrivals.transform_cost + 5e-6 * points
 
 
 GENERAL_ARRIVALS = Method(

@@ -171,6 +171,6 @@ DIFFUSION = Method(
     ),
     objection=_objection,
     extras=frozenset({Extra.PERCENTILES, Extra.THRESHOLDS}),
-    cost=lambda queue, request: 1e-3 + tails_cost(queue, request),
+    cost=lambda queue, request: 1.5e-3 + tails_cost(queue, request),
     solve=_solve,
 )

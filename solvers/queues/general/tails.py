@@ -45,8 +45,8 @@ def tail_measures(queue: Queue, request: SolveRequest, wait: Wait, progress: Pro
 
 def tails_cost(queue: Queue, request: SolveRequest) -> float:
     if not wants_delays(request):
-        return 2 * FORMULA
-    return 5e-4 + evaluations(request) * (2e-4 + 1e-7 * len(queue.service.atoms[0]))
+        return 5 * FORMULA
+    return 5e-4 + evaluations(request) * (2.5e-4 + 1e-7 * len(queue.service.atoms[0]))
 
 
 def _longest_wait(queue: Queue) -> float:

@@ -56,6 +56,8 @@ def mixed(parts: Iterable[tuple[float, Atoms]]) -> Atoms:
 
 def gathered(values: Floats, chances: Floats, missing: float = 0.0, tallest: float = 0.0) -> Atoms:
     """Equal values merged, and only the likeliest kept."""
+    if not chances.any():
+        return Atoms(values[:0], chances[:0], missing, tallest)
     order = np.argsort(values, kind="stable")
     values, chances = values[order], chances[order]
     starts = np.flatnonzero(np.diff(values, prepend=-1.0) > ROUNDING * values)

@@ -51,9 +51,9 @@ def cost(queue: Queue, request: SolveRequest) -> float:
     )
     pace = arriving * (queue.population or 1) + serving * min(servers, highest)
     steps = (pace + levels.abandon_rate * highest) * max(request.times)
-    walking = (steps + 40 * points + 12 * math.sqrt(steps * points)) * (8e-6 + 1.5e-9 * links)
+    walking = (steps + 40 * points + 12 * math.sqrt(steps * points)) * (5e-6 + 1e-9 * links)
     squaring = math.log2(16 + steps) * (1e-4 + 6e-11 * states**2 * (states + points))
-    building = highest * (2e-4 + 1e-8 * levels.width(highest) ** 2) + 1e-7 * links
+    building = highest * (1e-4 + 1e-8 * levels.width(highest) ** 2) + 1e-7 * links
     return float(3e-3 + building + min(walking, squaring if states <= MOST_STATES else math.inf))
 
 

@@ -161,6 +161,6 @@ METHODS: tuple[Method[Any], ...] = (
                 Feature.PRIORITY_RESUME,
             }
         ),
-        cost=formula_cost,
+        cost=several_servers.scaled_cost,
     ),
 )

@@ -63,6 +63,8 @@ class Jumps:
     def atoms(self, *, with_service: bool) -> tuple[Floats, Floats]:
         """Times and their chances, in the wait or in the response time."""
         waits = self.length * np.arange(self.count, dtype=float)
+        if not with_service and self.count == 1:
+            return waits, self._transform(np.zeros(1), with_service=False).real
         if not with_service:
             return waits, expect(self.service, self._given_length)
         if not self.service.is_discrete:

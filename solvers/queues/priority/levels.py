@@ -2,27 +2,35 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.method import FORMULA
 from solvers.model.distributions import General
 from solvers.model.fields import Floats
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.model.stability import keeps_up
+from solvers.queues.moment_cost import moment_cost
 
 
 class Level(NamedTuple):
     """The classes of one priority, which share a line."""
 
     streams: tuple[Stream, ...]
-    higher: tuple[Stream, ...]
+    ranked: tuple[Stream, ...]
+    """All the classes, highest priority first."""
+    count_above: int
+    rate_above: float
     load_above: float
     load: float
     servers: float
+
+    @property
+    def higher(self) -> tuple[Stream, ...]:
+        return self.ranked[: self.count_above]
 
     @property
     def load_through(self) -> float:
@@ -45,14 +53,17 @@ class Level(NamedTuple):
 def levels_of(queue: MulticlassQueue) -> list[Level]:
     """Highest priority first."""
     found: list[Level] = []
-    higher: tuple[Stream, ...] = ()
-    loads: list[float] = []
-    ranked = sorted(queue.streams, key=lambda stream: stream.priority)
+    # The load is summed exactly, since stability turns on its last digit.
+    count, rate, load = 0, 0.0, Fraction()
+    ranked = tuple(sorted(queue.streams, key=lambda stream: stream.priority))
     for _, group in groupby(ranked, key=lambda stream: stream.priority):
         streams = tuple(group)
-        found.append(Level(streams, higher, math.fsum(loads), load_of(streams), queue.server_count))
-        higher += streams
-        loads += [stream.offered_load for stream in streams]
+        found.append(
+            Level(streams, ranked, count, rate, float(load), load_of(streams), queue.server_count)
+        )
+        count, rate = count + len(streams), rate + rate_of(streams)
+        for stream in streams:
+            load += Fraction(stream.offered_load)
     return found
 
 
@@ -117,5 +128,4 @@ def poisson_by_type(streams: Sequence[Stream]) -> bool:
 
 
 def formula_cost(queue: MulticlassQueue, request: SolveRequest) -> float:
-    count = len(queue.streams)
-    return 5 * FORMULA * count + 5e-6 * count**2
+    return 1e-4 + sum(3.5e-5 + moment_cost(stream.service) for stream in queue.streams)

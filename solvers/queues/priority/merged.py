@@ -60,7 +60,9 @@ class Merger:
         return frozenset(Extra).difference(*given)
 
     def cost(self, model: MulticlassQueue, request: SolveRequest) -> float:
-        return 2e-4 + self._choose(_merged(model), request)[0].cost
+        points = len(request.percentiles) + len(request.thresholds)
+        sharing = len(model.streams) * (2.5e-5 + 3e-6 * points)
+        return 2.5e-4 + sharing + self._choose(_merged(model), request)[0].cost
 
     def solve(self, model: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
         queue = _merged(model)

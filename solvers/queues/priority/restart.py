@@ -18,7 +18,6 @@ from solvers.queues.priority.levels import (
     Level,
     levels_of,
     offered,
-    rate_of,
     work_around,
     work_moment,
 )
@@ -82,8 +81,7 @@ def _add_delays(outcomes: list[Outcome | Starved], level: Level, inverter: Inver
 
 def _level_outcomes(level: Level, above: _Busy) -> tuple[list[Outcome | Starved], _Busy | None]:
     """With the busy periods that the next priority sees, or None if they never end."""
-    rate = rate_of(level.higher)
-    times = [(stream, _completion(stream, rate, above)) for stream in level.streams]
+    times = [(stream, _completion(stream, level.rate_above, above)) for stream in level.streams]
     own = _Busy(
         sum(stream.arrival_rate * (time.served + time.interrupted) for stream, time in times),
         sum(stream.arrival_rate * time.second_moment for stream, time in times),
@@ -117,5 +115,5 @@ def _starved(stream: Stream, time: _Completion, load: float) -> Starved:
 
 
 def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
-    quadratures = 0.05 * evaluations(request)
-    return tails.cost(queue, request) + 2e-4 * len(queue.streams) + quadratures
+    quadratures = 0.02 * evaluations(request)
+    return tails.cost(queue, request) + 8e-5 * len(queue.streams) + quadratures

@@ -1,7 +1,9 @@
 """Priorities on several servers: exact for one exponential service time, otherwise scaled."""
 
+import functools
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,11 +15,10 @@ from solvers.queues.birth_death.erlang import erlang_c, log_odds_of_free_server
 from solvers.queues.general import two_moments
 from solvers.queues.priority import transforms
 from solvers.queues.priority.levels import (
-    Flow,
     Level,
     flows_of,
+    formula_cost,
     levels_of,
-    offered,
     poisson_by_type,
     work_moment,
 )
@@ -45,7 +46,7 @@ def solve_common_rate(
     for level in filter(lambda level: level.stable, levels):
         prob_wait = erlang_c(servers, (level if preemptive else levels[-1]).load_through)
         for stream in level.streams:
-            if preemptive and level.higher:
+            if preemptive and level.count_above:
                 wait = stream.service.mean * _line_per_load(servers, level)
                 outcomes.append(Outcome(stream=stream, mean_wait=wait, prob_wait=prob_wait))
             else:
@@ -105,14 +106,25 @@ def solve_scaled(queue: MulticlassQueue, request: SolveRequest, progress: Progre
     """Priorities are taken to change the wait of M/G/c as they do that of one fast server."""
     levels, servers = levels_of(queue), int(queue.server_count)
     preemptive = queue.order == "priority_resume"
-    everyone = flows_of(levels)
+    flows = [flows_of([level]) for level in levels]
+    rates = np.cumsum([math.fsum(flow.rate for flow in own) for own in flows]).tolist()
+    squares = np.cumsum([work_moment(own, 2) for own in flows]).tolist()
+
+    @functools.cache
+    def queue_through(place: int) -> tuple[float, float]:
+        """The chance of waiting, and the factor on the wait, of the levels down to this one."""
+        load = levels[place].load_through
+        if not levels[place].stable:
+            return erlang_c(servers, load), 1.0
+        return erlang_c(servers, load), _against_one_server(
+            servers, rates[place], load, squares[place]
+        )
+
     outcomes = _starved_classes(levels)
-    for level in filter(lambda level: level.stable, levels):
-        met = offered(level.higher + level.streams) if preemptive else everyone
-        last = level if preemptive else levels[-1]
-        factor = _against_one_server(met, servers) if last.stable else 1.0
-        work = work_moment(met, 2) / (2 * (servers - level.load_through))
-        prob_wait = erlang_c(servers, last.load_through)
+    for place, level in enumerate(takewhile(lambda level: level.stable, levels)):
+        last = place if preemptive else len(levels) - 1
+        prob_wait, factor = queue_through(last)
+        work = squares[last] / (2 * (servers - level.load_through))
         for stream in level.streams:
             interrupted = level.load_above * stream.service.mean / servers if preemptive else 0.0
             wait = factor * (work + interrupted) / (servers - level.load_above)
@@ -122,11 +134,17 @@ def solve_scaled(queue: MulticlassQueue, request: SolveRequest, progress: Progre
     return solution
 
 
-def _against_one_server(flows: Sequence[Flow], servers: int) -> float:
-    """The wait in order of arrival, over that at one server as fast as all of them."""
-    load = work_moment(flows, 1)
-    mean = load / math.fsum(flow.rate for flow in flows)
-    scv = max(0.0, work_moment(flows, 2) / (load * mean) - 1)
+def scaled_cost(queue: MulticlassQueue, request: SolveRequest) -> float:
+    queues = len(queue.streams) if queue.order == "priority_resume" else 1
+    return formula_cost(queue, request) + 1e-4 * queues
+
+
+def _against_one_server(servers: int, rate: float, load: float, square: float) -> float:
+    """The wait in order of arrival, over that at one server as fast as all of them.
+
+    `square` is the second `work_moment`.
+    """
+    scv = max(0.0, square / (load * (load / rate)) - 1)
     station = two_moments.TwoMoments(servers, load, servers - load, 1.0, scv)
     fast = station.load * station.variability / station.spare_servers
     return two_moments.mean_wait(station) / fast

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solvers.method import FORMULA, Solution
+from solvers.method import Solution
 from solvers.model.distributions.exponentials import Numbers
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
@@ -60,9 +60,8 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
 
 
 def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
-    if not (request.percentiles or request.thresholds or request.state_probabilities):
-        return 5 * FORMULA * len(queue.streams)
-    return tails.cost(queue, request) + tails.states_cost(queue, request)
+    moments = 2.5e-5 * len(queue.streams)
+    return moments + tails.cost(queue, request) + tails.states_cost(queue, request)
 
 
 def solve_any_order(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
@@ -97,7 +96,7 @@ def level_outcomes(
     work, work_variance = _work_found(level, around)
     free = 1 - level.load_above
     spread = float(around.higher[1]) / free**3
-    start_variance = work_variance / free**2 + (work * spread if level.higher else 0.0)
+    start_variance = work_variance / free**2 + (work * spread if level.count_above else 0.0)
     prob_wait = min(1.0, level.load_through + float(around.blocking[0]))
     for stream in level.streams:
         mean = stream.service.mean

@@ -19,6 +19,8 @@ from solvers.queues.priority.transforms import Transforms
 
 # What one call of a transform costs, whatever the number of points.
 _CALL = 3e-5
+# What it costs to sum the series of one tail.
+_SUMMING = 1.5e-4
 # What the integral over a restarted service costs for each point.
 _QUADRATURE = 6e-5
 # A sum of service times that passes a threshold by rounding alone has not passed it.
@@ -105,7 +107,8 @@ def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
     call = _CALL + points * sum(service.transform_cost for service in services) / len(services)
     # The system's percentiles evaluate every class again.
     tails = 2 * len(services) * (2 * evaluations(request) - len(request.thresholds))
-    return formula_cost(queue, request) + tails * _calls(queue) * call / 2
+    each = _SUMMING + _calls(queue) * call / 2
+    return formula_cost(queue, request) + 4e-4 * len(services) + tails * each
 
 
 def states_cost(queue: MulticlassQueue, request: SolveRequest) -> float:

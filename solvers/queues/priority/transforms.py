@@ -16,7 +16,7 @@ from solvers.model.distributions.exponentials import Numbers
 from solvers.model.fields import Floats
 from solvers.model.multiclass import Stream
 from solvers.queues.mg1.busy_period import cycle_exponent
-from solvers.queues.priority.levels import Flow, Level, offered, rate_of, work_moment
+from solvers.queues.priority.levels import Flow, Level, offered, work_moment
 
 
 class Transforms(NamedTuple):
@@ -43,7 +43,7 @@ def single_server(
 
 def common_rate(service: Distribution, level: Level, prob_wait: float) -> Transforms:
     """Of a class that is never preempted, on servers with one exponential service time."""
-    departures, above = level.servers * service.rate, rate_of(level.higher)
+    departures, above = level.servers * service.rate, level.rate_above
     spare = (level.servers - level.load_through) * service.rate
     least, most = (departures**0.5 - above**0.5) ** 2, (departures**0.5 + above**0.5) ** 2
 
@@ -58,7 +58,7 @@ def common_rate(service: Distribution, level: Level, prob_wait: float) -> Transf
 
 def restarted(service: Distribution, level: Level, idle: float) -> Transforms:
     """Of the second priority, whose services start again. `idle` is the chance of no wait."""
-    higher, rate = offered(level.higher), rate_of(level.higher)
+    higher, rate = offered(level.higher), level.rate_above
 
     def delay(s: Numbers, *, with_service: bool) -> Numbers:
         exponent = _exponent(higher, s)

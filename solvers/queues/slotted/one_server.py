@@ -23,7 +23,7 @@ def _products(queue: Queue, request: SolveRequest) -> float:
 
 
 def _cost(queue: Queue, request: SolveRequest) -> float:
-    listing = 1.5e-7 * request.state_probabilities
+    listing = 5e-4 + 1.5e-7 * count if (count := request.state_probabilities) else 0.0
     return 4 * FORMULA + listing + _SECONDS_PER_PRODUCT * _products(queue, request)
 
 

@@ -35,7 +35,7 @@ _COVERS = _VARYING | {
     Feature.GENERAL_PATIENCE,
 }
 # Seconds to choose a method for one interval, and how many intervals the estimate looks at.
-_CHOICE, _SAMPLED = 3e-4, 6
+_CHOICE, _SAMPLED = 1.5e-4, 6
 # With fewer services than this in a typical interval, the queue lags too far behind the changes.
 _SETTLING = 5
 
@@ -83,7 +83,7 @@ def _cost(methods: Methods, queue: Queue, request: SolveRequest) -> float:
     distinct = _distinct(lead + cycle)
     sample, states = distinct[:: -(len(distinct) // _SAMPLED + 1)], SteadyStates(methods, queue)
     costs = [states.cost(interval, request, len(distinct)) for interval in sample]
-    each = _CHOICE / 5 + 2e-6 * len(request.thresholds)
+    each = _CHOICE / 3 + 2e-6 * len(request.thresholds)
     return len(distinct) * (_CHOICE + sum(costs) / len(costs)) + len(lead + cycle) * each
 
 
