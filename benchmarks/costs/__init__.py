@@ -1,0 +1,1 @@
+"""Estimated costs beside measured times, for every method and operation."""
