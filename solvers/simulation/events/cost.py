@@ -1,35 +1,54 @@
-"""What a visit costs the event engine, in seconds of one core."""
+"""What a run costs the event engine, in seconds of one core."""
 
 import math
 
 import numpy as np
 
-from solvers.model.network import Node, ResolvedNetwork
-from solvers.simulation.events.blueprint import PREEMPTIVE
+from solvers.model.network import Node
+from solvers.simulation.events.blueprint import PREEMPTIVE, Blueprint
+from solvers.simulation.events.supply import block_size
+from solvers.simulation.traffic import Traffic
 
-PLAIN_VISIT = 2.2e-7
+VISIT = 1.8e-7
+# More, at a station that is looked at after every change.
+WATCHING = 6e-8
 VACATION = 1e-7
 # For each doubling of the timers that are set at once.
-HEAP_LEVEL = 3e-8
+CALENDAR_LEVEL = 1.2e-8
 # For each server that a step looks at: in passing, or to work out what it has left to do.
 GLANCE, RECKONING = 3e-9, 1e-8
+# To seed a source, and to call for a block of its variates.
+SEEDING, REFILL = 1e-4, 2e-5
 
 
-def seconds_per_visit(network: ResolvedNetwork) -> float:
-    """The mean over the stations, as though each had an equal share of the visits."""
-    rate = sum(customers.arrival_rate for customers in network.classes)
-    population = sum(customers.population for customers in network.classes)
+def seconds_to_start(blueprint: Blueprint, present: int) -> float:
+    sources = blueprint.sources
+    sampling = block_size(len(sources)) * sum(source.sampler.seconds for source in sources)
+    return 1.5e-3 + SEEDING * len(sources) + sampling + 4e-7 * present
+
+
+def seconds_per_visit(blueprint: Blueprint) -> float:
+    """The mean over the stations, by their shares of the visits."""
+    network = blueprint.layout.network
+    traffic = Traffic(network)
+    flows = traffic.rates[:, None] * traffic.visits
+    work = (flows * [customers.service_means for customers in network.classes]).sum(axis=0)
+    busy, rates = np.minimum(network.servers, work), flows.sum(axis=0)
     thinkers = sum(c.population for c in network.classes if c.think_time)
-    means = np.max([customers.service_means for customers in network.classes], axis=0)
-    busy = np.minimum(network.servers, rate * means + population)
-    timers = thinkers + min(busy.sum(), rate * means.sum() + population)
-    heap = HEAP_LEVEL * math.log2(1 + timers)
+    calendar = CALENDAR_LEVEL * math.log2(1 + thinkers + busy.sum())
+    visits = VISIT + WATCHING * blueprint.stations["watched"] + calendar + _draws(blueprint)
     costs = [
-        max(len(node.branches), 1) * (PLAIN_VISIT + heap + _scan(node, serving))
-        + (VACATION + heap) * _vacations(node, rate or serving / (mean or 1))
-        for node, serving, mean in zip(network.stations, busy, means, strict=True)
+        max(len(node.branches), 1) * (visit + _scan(node, serving))
+        + (VACATION + calendar) * _vacations(node, rate)
+        for node, visit, serving, rate in zip(network.stations, visits, busy, rates, strict=True)
     ]
-    return float(np.mean(costs))
+    return float(np.average(costs, weights=rates if rates.any() else None))
+
+
+def _draws(blueprint: Blueprint) -> float:
+    """A visit takes about two variates."""
+    seconds = [source.sampler.seconds for source in blueprint.sources]
+    return 2 * (sum(seconds) / len(seconds) + REFILL / block_size(len(seconds)))
 
 
 def _scan(node: Node, busy: float) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from solvers.kernels import warm_up
 from solvers.model.distributions import Exponential
@@ -47,13 +48,11 @@ class Events:
 
     @property
     def seconds_to_start(self) -> float:
-        sampling = sum(source.sampler.seconds for source in self.blueprint.sources)
-        block = 8192 if len(self.blueprint.sources) <= 256 else 256
-        return 1e-3 + 2e-4 * len(self.places) + block * sampling + 8e-7 * self._present
+        return cost.seconds_to_start(self.blueprint, self._present)
 
-    @property
+    @cached_property
     def seconds_per_visit(self) -> float:
-        return cost.seconds_per_visit(self.layout.network)
+        return cost.seconds_per_visit(self.blueprint)
 
     def start(self, streams: Streams, wanted: Wanted, tick: Tick) -> "EventRun":
         fillers = [source.filler(streams) for source in self.blueprint.sources]
@@ -126,7 +125,8 @@ class EventRun:
             self._prepare()
             before = int(control["count"])
             halt = loop.run(self.sim, max(MOST_STEPS // self._engine.scan, 1024))
-            self._pass_on_stays()
+            if self._trace or halt != Halt.UPKEEP or 2 * control["stays"] > len(self.sim.stays):
+                self._pass_on_stays()
             self._calls += 1
             if halt != Halt.UPKEEP or self._calls % 32 == 0:
                 require_no_deadlock(self.sim, self._engine.layout)

@@ -1,14 +1,15 @@
 """From a run's tallies to what was seen at each place of the result."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
-from solvers.simulation.customers import Customers
 from solvers.simulation.events.records import NONE, TALLY_FIELDS, Sim, Stage
 from solvers.simulation.layout import Layout
 from solvers.simulation.run import Instant, Observation, Seen, Sums, Wanted
@@ -84,29 +85,43 @@ def require_within_memory(found: list[Place], wanted: Wanted) -> None:
         )
 
 
+class _Sets:
+    """Sets of tallies, none of them empty, to be summed all at once."""
+
+    def __init__(self, sets: list[list[int]]) -> None:
+        self._members = np.fromiter(chain.from_iterable(sets), np.intp)
+        self._starts = np.cumsum([0, *map(len, sets[:-1])])
+
+    def sums(self, totals: Floats) -> list[dict[str, float]]:
+        rows = np.add.reduceat(totals[self._members], self._starts).tolist()
+        return [dict(zip(FIELDS, row, strict=True)) for row in rows]
+
+
 class Observer:
     def __init__(self, found: list[Place], wanted: Wanted, scale: float) -> None:
         require_within_memory(found, wanted)
-        self._places, self._wanted, self._scale = found, wanted, scale
+        self._places, self._wanted = found, wanted
+        self._cells = _Sets([place.cells for place in found])
+        self._tallies = _Sets([place.tallies for place in found])
         self.keeps_delays = bool(wanted.percentiles or wanted.thresholds)
-        self._delays: dict[tuple[int, ...], Delays] = {}
-        self._restart_delays()
-
-    def _restart_delays(self) -> None:
-        percents, thresholds, _ = self._wanted
-        kept = {tuple(place.tallies) for place in self._places if self.keeps_delays}
-        self._delays.clear()
-        self._delays = {key: Delays(percents, thresholds, self._scale) for key in kept}
+        # Histograms are slow to clear, so each is made only when it is needed.
+        self._delays: dict[tuple[int, ...], Delays] = defaultdict(
+            lambda: Delays(wanted.percentiles, wanted.thresholds, scale)
+        )
+        self._counted_in: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+        for key in {tuple(place.tallies) for place in found if self.keeps_delays}:
+            for tally in key:
+                self._counted_in[tally].append(key)
 
     def add_stays(self, stays: Any) -> None:
-        order = np.argsort(stays["tally"].astype(np.uint16), kind="stable")
-        tallies, waits = stays["tally"][order], stays["wait"][order]
-        rests = stays["response"][order] - waits
-        found, starts = np.unique(tallies, return_index=True)
-        spans = dict(zip(found.tolist(), map(slice, starts, [*starts[1:], None]), strict=False))
-        for key, delays in self._delays.items():
-            for span in filter(None, map(spans.get, key)):
-                delays.add(Customers(waits[span], waits[span], rests[span]))
+        tallies = stays["tally"].astype(np.uint16)
+        order, counts = np.argsort(tallies, kind="stable"), np.bincount(tallies)
+        waits, responses = stays["wait"][order], stays["response"][order]
+        found, ends = np.flatnonzero(counts), np.cumsum(counts)
+        starts = ends - counts
+        for tally, start, end in np.column_stack((found, starts[found], ends[found])).tolist():
+            for key in self._counted_in[tally]:
+                self._delays[key].add_times(waits[start:end], responses[start:end])
 
     def over_time(self, sim: Sim, time: float) -> Observation:
         """The sums over time, which must have been credited up to now. They start again."""
@@ -117,10 +132,10 @@ class Observer:
         staffed = np.bincount(sim.desks["station"], sim.desks["staffed_time"])
         totals = _totals(sim)
         observation: Observation = {}
-        for place in self._places:
-            summed = dict(zip(FIELDS, totals[place.cells].sum(axis=0).tolist(), strict=True))
+        by_place = self._places, self._cells.sums(totals), self._tallies.sums(totals)
+        for place, summed, stays in zip(*by_place, strict=True):
             sums = {name: summed[name] for name in ("present", "waiting")}
-            sums["completed"] = float(totals[place.tallies, FIELDS.index("completed")].sum())
+            sums["completed"] = stays["completed"]
             sums |= {"time": time, "empty_time": float(state_times[place.level, 0])}
             if place.station is not None:
                 sums |= {"staffed": float(staffed[place.station]), "serving": summed["serving"]}
@@ -138,10 +153,8 @@ class Observer:
 
     def add_customers(self, sim: Sim, observation: Observation) -> None:
         """Add the sums over stays, and their lists. They start again."""
-        totals = _totals(sim)
         partial = {len(sim.cells) + group for group in _sparse_classes(sim)}
-        for place in self._places:
-            summed = dict(zip(FIELDS, totals[place.tallies].sum(axis=0).tolist(), strict=True))
+        for place, summed in zip(self._places, self._tallies.sums(_totals(sim)), strict=True):
             unwanted = OVER_TIME if place.abandons else (*OVER_TIME, "abandoned", "served_waits")
             seen = observation[place.pointer]
             seen["sums"].update(cast(Sums, {k: v for k, v in summed.items() if k not in unwanted}))
@@ -151,7 +164,7 @@ class Observer:
             if self._wanted.percentiles and partial.intersection(place.tallies):
                 seen["lists"] |= {"wait_percentiles": [], "response_time_percentiles": []}
         sim.tallies[:] = 0
-        self._restart_delays()
+        self._delays.clear()
 
     def instant(self, sim: Sim) -> dict[str, Instant]:
         here = np.flatnonzero(sim.tokens["stage"] != Stage.ELSEWHERE)

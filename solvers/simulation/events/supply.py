@@ -30,10 +30,14 @@ class Source(NamedTuple):
         return lambda out: self.sampler.fill(stream, out)
 
 
+def block_size(sources: int) -> int:
+    return BLOCK if sources <= MOST_FULL_SOURCES else SMALL_BLOCK
+
+
 class Supply:
     def __init__(self, fillers: Sequence[Filler]) -> None:
         self._fillers = fillers
-        self._block = BLOCK if len(fillers) <= MOST_FULL_SOURCES else SMALL_BLOCK
+        self._block = block_size(len(fillers))
         self._low = self._block // 2
         width = self._low + self._block
         self.variates = np.empty(len(fillers) * width)
