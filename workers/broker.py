@@ -21,12 +21,8 @@ def celery_app(redis_url: str, **transport_options: Any) -> Celery:
     app.conf.update(
         broker_read_url=_broker_url(redis_url),
         broker_write_url=_broker_url(redis_url),
-        broker_transport_options={
-            "unacked_key": "sojourn:unacked",
-            "unacked_index_key": "sojourn:unacked_index",
-            "unacked_mutex_key": "sojourn:unacked_mutex",
-            **transport_options,
-        },
+        # A sweep resends a lost message, so kombu's own copy would only cost two writes to disk.
+        broker_transport_options={"ack_emulation": False, **transport_options},
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_serializer="json",

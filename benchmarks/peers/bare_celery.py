@@ -16,5 +16,5 @@ def application(redis_url: str) -> Celery:
 
 
 if __name__ == "__main__":
-    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--quiet"]
+    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     application(sys.argv[1]).worker_main(["worker", "--concurrency", "1", *quiet])

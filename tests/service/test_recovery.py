@@ -123,7 +123,7 @@ def test_cancelling_deleting_and_expiry_leave_no_keys(tmp_path):
         own.http.post(f"/v1/jobs/{own.under_way(cancelled)}/cancel")
         own.http.delete(f"/v1/jobs/{parked}")
         own.http.delete(f"/v1/jobs/{own.under_way(deleted)}")
-        lasting = {"sequence", "counts", "workers", "slots", "taken_up_to", "unacked_mutex"}
+        lasting = {"sequence", "counts", "workers", "slots", "taken_up_to"}
         allowed = {f"sojourn:{name}" for name in lasting} | {"_kombu.binding.sojourn:steps"}
         store = own.embedded_redis()
         eventually(lambda: {key.decode() for key in store.scan_iter()} <= allowed)

@@ -1,12 +1,13 @@
 """`sojourn serve` as a supervisor."""
 
 import os
+import re
 import signal
 import subprocess
 
 import pytest
 
-from tests.service.models import ENDLESS_PAIR, MEDIUM, TINY
+from tests.service.models import ENDLESS_PAIR, MEDIUM, QUEUE, TINY
 from tests.service.processes import SOJOURN, environment, eventually, process_table, serve
 
 
@@ -64,3 +65,15 @@ def test_a_child_that_dies_is_replaced_and_its_job_goes_on(service, tmp_path):
             os.kill(pid, signal.SIGKILL)
         assert own.ready().numbers(job_id) == undisturbed
         assert own.log.count("restarting") == 3
+
+
+def test_closed_forms_answer_during_the_first_compile_which_shows_its_progress(tmp_path):
+    with serve(tmp_path, SOJOURN_CACHE_DIR=tmp_path / "kernels") as service:
+        assert service.http.post("/v1/solve", json={"model": QUEUE}).status_code == 200
+        eventually(lambda: "Compiling kernels" in service.log)
+        assert re.search(r"compiling \(\d+% done\)", service.http.get("/readyz").json()["detail"])
+        compilers = [p for p, line in service.descendants().items() if "compile_for" in line]
+        assert compilers
+        # A compiler ends with its parent, however that ends.
+        service.stop(signal.SIGKILL)
+        eventually(lambda: not process_table().keys() & compilers)

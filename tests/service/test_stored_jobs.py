@@ -96,7 +96,7 @@ def record_present_format(folder):
                 pass
         ids.append(api.submit("/v1/solve", {"model": QUEUE}, Prefer="respond-async"))
         client = redis.Redis.from_url(store.url)
-        transient = (b"sojourn:steps", b"sojourn:unacked", b"sojourn:workers", b"sojourn:slots")
+        transient = (b"sojourn:steps", b"sojourn:workers", b"sojourn:slots")
         keys = sorted(key for key in client.keys("sojourn:*") if not key.startswith(transient))
         commands = [[encoded(word) for word in commands_for(client, key)] for key in keys]
         stored = {"jobs": [api.job(job_id) for job_id in ids], "commands": commands}
