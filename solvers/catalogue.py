@@ -38,4 +38,4 @@ def _overhead(method: Method[Any], request: SolveRequest) -> float:
     seconds = 1.2e-4 if method.accuracy == "approximate" else 2e-5
     if request.percentiles or request.thresholds:
         seconds += 2e-5
-    return seconds + 6e-5 if request.state_probabilities else seconds
+    return seconds + 3e-5 if request.state_probabilities else seconds

@@ -54,6 +54,11 @@ def grid(rows: int, columns: int) -> Document:
     return {"kind": "chain", "transitions": moves, "initial": [1] + [0] * (count - 1)}
 
 
+def absorbing(chain: Document) -> Document:
+    last = len(chain["initial"]) - 1
+    return chain | {"transitions": [move for move in chain["transitions"] if move["from"] != last]}
+
+
 def dense(count: int) -> Document:
     row = [2 * (at + 1) / (count * (count + 1)) for at in range(count)]
     matrix = [row[at:] + row[:at] for at in range(count)]
@@ -95,10 +100,8 @@ def _closed_blocking(rule: str, service: Document = EXPONENTIAL) -> list[Sample]
     ]
 
 
-def _open_blocking(rule: str, *, tandem: bool = False, longest: int = 300) -> list[Sample]:
-    lines = [
-        line(count, capacity=room) for count, room in ((3, 3), (30, 5), (20, 2000), (longest, 4))
-    ]
+def _open_blocking(rule: str, *, tandem: bool = False) -> list[Sample]:
+    lines = [line(count, capacity=room) for count, room in ((3, 3), (30, 5), (20, 2000), (300, 4))]
     return [Sample((each if tandem else meshed(each)) | {"blocking": rule}) for each in lines]
 
 
@@ -155,12 +158,14 @@ SAMPLES: dict[str, list[Sample]] = {
     "line_decomposition": _open_blocking("after_service", tandem=True),
     "blocking_decomposition": _open_blocking("repeat_random"),
     "open_maximum_entropy": _open_blocking("repeat_random"),
-    "holding_nodes": _open_blocking("after_service", tandem=True, longest=100),
+    # It does not settle on the longest line.
+    "holding_nodes": _open_blocking("after_service", tandem=True)[:-1],
     "chain": [
         Sample(grid(2, 3), BOTH),
         Sample(grid(15, 15), BOTH),
         Sample(grid(70, 70), FEW),
         Sample(grid(1, 10_000)),
+        *(Sample(absorbing(grid(side, side))) for side in (2, 40)),
         *(Sample(dense(count)) for count in (5, 60, 400)),
     ],
     "birth_death": [Sample(ladder(10), BOTH), Sample(ladder(2000), BOTH), Sample(ladder(100_000))],

@@ -12,7 +12,7 @@ from solvers.model.validation import validate
 from solvers.work import run_whole
 
 FACTOR = 3
-MOST_RUNS, ENOUGH_SECONDS = 5, 0.03
+MOST_RUNS, ENOUGH_SECONDS = 5, 0.04
 
 Document = dict[str, Any]
 
@@ -48,13 +48,14 @@ class Sample(NamedTuple):
 def measure(probe: Probe) -> Timing:
     """The least processor time of a few runs. Each has a new model, with nothing cached on it."""
     least, spent = math.inf, 0.0
-    for run in range(MOST_RUNS):
+    for _ in range(MOST_RUNS):
         work = operations.prepare(probe.operation, probe.document)
         began = time.process_time()
         run_whole(work)
         seconds = time.process_time() - began
         least, spent = min(least, seconds), spent + seconds
-        if spent > ENOUGH_SECONDS and (run or work.cost * FACTOR > least > 3 * ENOUGH_SECONDS):
+        # A run that seems too slow may have been disturbed, so it is always repeated.
+        if spent > ENOUGH_SECONDS and least < 2 * work.cost:
             break
     return Timing(probe.label, work.cost, least)
 

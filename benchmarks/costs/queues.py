@@ -147,6 +147,7 @@ SAMPLES: dict[str, list[Sample]] = {
         *(Sample(renewal(n), BOTH) for n in (1, 20)),
         Sample(renewal(5, capacity=30), BOTH),
         Sample(renewal(2000)),
+        Sample(queue() | {"arrivals": BURSTY | {"mean": 1.25}}),
         Sample(renewal(5, capacity=10_000)),
         Sample(pool(3) | {"arrivals": LOGNORMAL | {"mean": 0.4}}),
     ],
@@ -176,7 +177,11 @@ SAMPLES: dict[str, list[Sample]] = {
     ],
     "general_infinite_servers": [Sample(renewal(5, GAMMA) | {"servers": "infinite"})],
     "whitt": [Sample(renewal(n, service), BOTH) for n, service in ((1, GAMMA), (50, LOGNORMAL))],
-    "finite_buffer_diffusion": [Sample(renewal(n, GAMMA, capacity=3 * n), BOTH) for n in (2, 500)],
+    "finite_buffer_diffusion": [
+        *(Sample(renewal(n, GAMMA, capacity=3 * n), BOTH) for n in (2, 500)),
+        *(Sample(renewal(3, service, capacity=9)) for service in (BURSTY, CONSTANT)),
+        Sample(pool(3, LOGNORMAL, capacity=9)),
+    ],
     "kingman": [Sample(renewal(n, GAMMA)) for n in (1, 100)],
     "merged_classes": _classes(service=GAMMA),
     "cobham": [

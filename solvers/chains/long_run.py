@@ -65,8 +65,12 @@ def long_run(rates: csr_array, initial: Floats | None, progress: Progress) -> Lo
 
 def long_run_cost(rates: csr_array) -> float:
     """Estimated seconds for `long_run`."""
-    sizes = np.bincount(closed_classes(rates) + 1)[1:]
-    return 2e-4 * np.count_nonzero(sizes > 1) + 4e-8 * rates.nnz + steady_cost(rates)
+    passing, *sizes = np.bincount(closed_classes(rates) + 1).tolist()
+    seconds = 4e-8 * rates.nnz + steady_cost(rates)
+    if not passing and len(sizes) == 1:
+        return seconds + 1e-4
+    mixing = 4e-4 + 5e-4 * sum(size > 1 for size in sizes)
+    return seconds + mixing + 1e-3 * bool(passing)
 
 
 def _mix(

@@ -42,4 +42,4 @@ def workload_cost(network: ResolvedNetwork) -> float:
     seconds = sum(map(visits_cost, network.classes))
     if seconds < QUICK_SECONDS and any(customers.is_open for customers in network.classes):
         find_workload(network, unwatched)
-    return seconds + 2e-4 + len(network.stations) * (1e-5 + 2e-6 * len(network.classes))
+    return seconds + 2e-4 + len(network.stations) * (6e-6 + 2e-6 * len(network.classes))

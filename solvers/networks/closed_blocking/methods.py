@@ -75,7 +75,7 @@ def _cost(model: Network, request: SolveRequest, *, step: float | None = None) -
             pointer=customers.origin.pointer("population"),
         )
     if step is None:
-        return 3e-3 + 1e-6 * cells + 5e-9 * customers.population**2 * stations
+        return 2e-3 + 1e-6 * cells + 5e-9 * customers.population**2 * stations
     return (20 + 6 * stations + stations**2 / 2) * step * (1 + cells / 7000)
 
 
@@ -96,7 +96,7 @@ METHODS = (
         solve=partial(_solve, _balanced),
         covers=_SHARED | _REPEATS | {Feature.AFTER_SERVICE},
         objection=_objection,
-        cost=partial(_cost, step=2.5e-4),
+        cost=partial(_cost, step=2e-4),
     ),
     Method(
         name="akyildiz",
@@ -120,6 +120,6 @@ METHODS = (
         solve=partial(_solve, entropy.estimate),
         covers=_SHARED | _REPEATS | {Feature.GENERAL_SERVICE, Feature.INSENSITIVE_SERVICE},
         objection=_objection,
-        cost=partial(_cost, step=3.5e-4),
+        cost=partial(_cost, step=3e-4),
     ),
 )

@@ -97,9 +97,10 @@ def closed_cost(model: Network, request: SolveRequest, rounds: int = 1) -> float
         )
     pairs = sum(len(node.branches) - 1 for node in network.stations if drifts_apart(node))
     convolutions = 3 * rounds * len(customers.service)
-    each = population * (convolutions * 3e-6 + pairs * 2e-5)
-    each += population**2 * (convolutions + pairs) * 1e-8
-    return 1e-3 + visits_cost(customers) + quadrature_cost(network) + each
+    each = pairs * 1e-4 + population * (convolutions * 2e-6 + pairs * 2e-5)
+    each += population**2 * (convolutions + pairs) * 6e-9
+    integrated = (node for node in network.stations if rounds > 1 or not drifts_apart(node))
+    return 4e-4 + visits_cost(customers) + quadrature_cost(integrated) + each
 
 
 def marie_cost(model: Network, request: SolveRequest) -> float:

@@ -55,7 +55,7 @@ def solve_open(model: Network, request: SolveRequest, progress: Progress) -> Sol
 
 def open_cost(model: Network, request: SolveRequest) -> float:
     network = model.resolved
-    seconds = visits_cost(network.classes[0]) + quadrature_cost(network)
+    seconds = visits_cost(network.classes[0]) + quadrature_cost(network.stations)
     if seconds < QUICK_SECONDS:
         stable_traffic(network, unwatched)
     return 2e-3 + 2 * seconds + 1e-4 * len(network.stations)

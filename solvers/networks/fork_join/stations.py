@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections.abc import Iterable
 
 from solvers.method import Solution
 from solvers.model.distributions import Distribution
@@ -36,10 +37,10 @@ def holding_times(network: ResolvedNetwork, progress: Progress) -> dict[int, Mom
     return found
 
 
-def quadrature_cost(network: ResolvedNetwork) -> float:
+def quadrature_cost(nodes: Iterable[Node]) -> float:
     return sum(
-        1e-3 + panel_count(node.branches, node.pointer) * sum(map(_panel_cost, set(node.branches)))
-        for node in network.stations
+        6e-4 + panel_count(node.branches, node.pointer) * sum(map(_panel_cost, set(node.branches)))
+        for node in nodes
         if len(node.branches) > 1
     )
 

@@ -45,7 +45,7 @@ def add_tails(
 
 def tails_cost(network: ResolvedNetwork, request: SolveRequest) -> float:
     seconds = sum(
-        1e-5 if not node.station.load_factors and not node.is_delay else 1e-4
+        6e-6 if not node.station.load_factors and not node.is_delay else 1e-4
         for node in network.stations
     )
     finder = Paths(network)

@@ -56,7 +56,11 @@ def cost(model: Network, request: SolveRequest) -> float:
     transitions = states * min(0.7 * each, 3 * plan.population or each)
     building = 3.5e-3 + 1e-8 * transitions * row_width(plan)
     # The states lie on a lattice, and elimination ends on one slice through it.
-    phased = sum(phase_count(stop.service) > 1 for stop in plan.stops)
+    phased = sum(
+        min(plan.seats(index), phase_count(stop.service) - 1)
+        + bool(stop.arrivals and phase_count(stop.arrivals) > 1)
+        for index, stop in enumerate(plan.stops)
+    )
     dimensions = max(len(plan.stops) - bool(plan.population) + phased / 2, 1)
     slicing = slice_cost(states, 0.7 * states ** (1 - 1 / dimensions))
     return building + 4e-6 * transitions + min(PATIENCE, slicing)

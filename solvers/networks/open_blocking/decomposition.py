@@ -23,7 +23,7 @@ from solvers.work import Progress
 TOLERANCE = 1e-10
 # The share by which a station's flows in and out may then differ.
 IMBALANCE = 1e-4
-STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 4e-5
+STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 3e-5
 SLICE_SECONDS, MOST_SLICES, MOST_SWEEPS_IN_SLICE = 0.1, 30, 5000
 
 _RULES = {
@@ -49,7 +49,7 @@ def links_of(network: ResolvedNetwork) -> Records:
 def cost(model: Network, request: SolveRequest) -> float:
     """A change crosses a line as if by diffusion, so the sweeps grow with its length squared."""
     network = model.resolved
-    rounds = 10 + min(_blocking_length(network), 150) ** 2 / 5
+    rounds = 7 + min(_blocking_length(network), 150) ** 2 / 5
     return 8e-4 + len(network.stations) * LAYOUT_SECONDS + rounds * _sweep_seconds(network)
 
 

@@ -1,8 +1,9 @@
 """Mean visits to each station, by a customer or in a cycle, and what it costs to find them."""
 
 import numpy as np
-from scipy.sparse import block_array, csr_array
+from scipy.sparse import csr_array
 
+from solvers.chains.rates import sources
 from solvers.chains.steady import steady_cost, steady_with_error
 from solvers.model.errors import NotConverged, TooLarge
 from solvers.model.fields import Floats
@@ -57,7 +58,7 @@ def visits_cost(customers: CustomerClass) -> float:
         return 0.0
     routing = _circuit(customers)
     steps = _draining_steps(customers, routing)
-    return draining_cost(routing, steps) if steps else steady_cost(routing)
+    return 2e-4 + (draining_cost(routing, steps) if steps else steady_cost(routing))
 
 
 def _draining_steps(customers: CustomerClass, circuit: csr_array) -> int | None:
@@ -79,6 +80,11 @@ def _circuit(customers: CustomerClass) -> csr_array:
         routing = routing[route.visited][:, route.visited]
     if route.exits is None:
         return routing
-    leaving = csr_array(route.exits[route.visited, None])
-    entering = csr_array(customers.entry_rates[None, route.visited] / customers.arrival_rate)
-    return block_array([[routing, leaving], [entering, None]], format="csr")
+    exits = route.exits[route.visited]
+    entries = customers.entry_rates[route.visited] / customers.arrival_rate
+    outside, leaving, entering = len(exits), np.flatnonzero(exits), np.flatnonzero(entries)
+    origins = np.concatenate([sources(routing), leaving, np.full_like(entering, outside)])
+    targets = np.concatenate([routing.indices, np.full_like(leaving, outside), entering])
+    chances = np.concatenate([routing.data, exits[leaving], entries[entering]])
+    ends = origins.astype(np.int32), targets.astype(np.int32)
+    return csr_array((chances, ends), shape=(outside + 1, outside + 1))

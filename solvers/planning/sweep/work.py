@@ -18,7 +18,7 @@ from solvers.simulation.simulation import MOST_PARTS, SLICE_SECONDS
 from solvers.work import Part, Progress, run_whole
 
 # To validate a point, choose its method and check its result: for each, and for each of its values.
-POINT_SECONDS, ENTRY_SECONDS = 2.5e-4, 1.2e-5
+POINT_SECONDS, ENTRY_SECONDS = 8e-5, 8e-6
 SAMPLE, SAMPLE_SECONDS = 16, 0.02
 # Every part repeats the sample, so it does at least so many times that work.
 SAMPLES_IN_A_PART = 10

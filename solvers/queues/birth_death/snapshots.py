@@ -40,7 +40,7 @@ def with_times(method: Method[Queue]) -> Method[Queue]:
         if not request.times:
             return method.cost(model, request)
         _, states, moves = _chain(model, request)
-        seconds = transient_cost(moves, request.times) + listing_cost(request, len(states))
+        seconds = 1e-3 + transient_cost(moves, request.times) + listing_cost(request, len(states))
         return seconds + (method.cost(model, request) if model.is_stable else 0.0)
 
     return dataclasses.replace(

@@ -49,7 +49,7 @@ def cost(run: LongRun, evaluations: int) -> float:
         nodes = 3000 + 60 * math.sqrt(most) + 100 * evaluations
         return 4e-3 + 6e-4 * evaluations + 1.5e-8 * nodes * (count + 20)
     # Where the likeliest state has a free server, most percentiles of the wait are 0 at once.
-    share = 0.5 if run.window.mode < run.rates.servers else 1
+    share = 0.65 if run.window.mode < run.rates.servers else 1
     seconds = share * delays.stages_cost(count, most, evaluations)
     if run.stretch and run.stretch.length < math.inf:
         seconds += 2 * evaluations * long_line.SECONDS_PER_EVALUATION

@@ -101,7 +101,7 @@ class Partial(Fill):
 
     def cost(self, service: Distribution, rate: float) -> float:
         seconds, steps = counts_cost(service, rate, self.capacity)
-        width = min(self.size.support[1], self.capacity)
+        width = np.count_nonzero(self.sizes)
         return seconds + steps * (2e-5 + self.capacity * (1e-8 + 1e-10 * width))
 
 

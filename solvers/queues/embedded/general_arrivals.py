@@ -12,6 +12,7 @@ from solvers.queues.birth_death import delays
 from solvers.queues.embedded import arrival_chain
 from solvers.queues.embedded.buffers import buffer_measures, state_count
 from solvers.queues.means import lossless_means
+from solvers.queues.moment_cost import moment_cost
 from solvers.queues.percentiles import delay_measures, evaluations, wants_delays
 from solvers.work import Progress
 
@@ -60,7 +61,9 @@ def _cost(queue: Queue, request: SolveRequest) -> float:
     seconds = arrival_chain.chain_cost(queue, levels) + 1e-7 * request.state_probabilities
     if queue.capacity:
         return seconds + delays.stages_cost(levels, levels, points)
-    return seconds + 3e-4 + 20 * queue.arrivals.transform_cost + 5e-6 * points
+    # The root takes about ten transforms, each of one point.
+    root = 10 * (3e-5 + queue.arrivals.transform_cost) + 5 * moment_cost(queue.arrivals)
+    return seconds + root + 5e-6 * points
 
 
 GENERAL_ARRIVALS = Method(

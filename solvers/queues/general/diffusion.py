@@ -13,6 +13,7 @@ from scipy import special
 
 from solvers.method import Extra, Method, Solution
 from solvers.model.distributions.expectation import expect
+from solvers.model.distributions.phases import Phased
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
@@ -149,6 +150,16 @@ def _cut_exponential(rate: float) -> tuple[float, float]:
     return 1 / rate - beyond, 1 / rate**2 - beyond * (1 + beyond)
 
 
+def _cost(queue: Queue, request: SolveRequest) -> float:
+    """The peakedness is an integral over the service time, unless the arrivals' scv is 1."""
+    seconds = 1e-4 + tails_cost(queue, request)
+    if queue.arrivals.scv == 1:
+        return seconds
+    if queue.service.is_discrete:
+        return seconds + 5e-5 + 5e-8 * len(queue.service.atoms[0])
+    return seconds + (1.5e-2 if isinstance(queue.service, Phased) else 1.5e-3)
+
+
 def _objection(queue: Queue) -> str | None:
     return None if queue.capacity else "it needs a `capacity`"
 
@@ -171,6 +182,6 @@ DIFFUSION = Method(
     ),
     objection=_objection,
     extras=frozenset({Extra.PERCENTILES, Extra.THRESHOLDS}),
-    cost=lambda queue, request: 1.5e-3 + tails_cost(queue, request),
+    cost=_cost,
     solve=_solve,
 )

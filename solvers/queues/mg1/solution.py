@@ -178,5 +178,8 @@ def _tail_cost(queue: Queue) -> float:
         return point_cost(queue) * inversion.KINKED_POINTS * 2
     # A long tail or many phases beside a constant smooth most of its kinks away.
     rough = is_rough(max(times_of(queue), key=lambda time: time.transform_cost))
-    points = inversion.SMOOTH_POINTS * (3 if rough else 0.6)
+    lengths = 0.6
+    if rough:
+        lengths = (5 if queue.batch else 3) if all(map(is_rough, times_of(queue))) else 1.5
+    points = inversion.SMOOTH_POINTS * lengths
     return 1.5e-4 + 1e-4 * _doublings(queue) + point_cost(queue) * points

@@ -7,7 +7,6 @@ from solvers.model.features import Feature
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.result import Accuracy
 from solvers.queues.priority import chain, restart, several_servers, single_server, symmetric, tails
-from solvers.queues.priority.levels import formula_cost
 from solvers.queues.priority.merged import Merger
 
 _DELAYS = frozenset({Extra.PERCENTILES, Extra.THRESHOLDS})
@@ -113,7 +112,7 @@ METHODS: tuple[Method[Any], ...] = (
         literature="Pollaczek (1930); Khinchine (1932); Kleinrock (1965)",
         solve=single_server.solve_any_order,
         covers=frozenset({Feature.GENERAL_SERVICE, Feature.LCFS, Feature.RANDOM}),
-        cost=formula_cost,
+        cost=single_server.any_order_cost,
     ),
     Method(
         name="priority_chain",

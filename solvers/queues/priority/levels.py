@@ -13,7 +13,6 @@ from solvers.model.fields import Floats
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.model.stability import keeps_up
-from solvers.queues.moment_cost import moment_cost
 
 
 class Level(NamedTuple):
@@ -128,4 +127,4 @@ def poisson_by_type(streams: Sequence[Stream]) -> bool:
 
 
 def formula_cost(queue: MulticlassQueue, request: SolveRequest) -> float:
-    return 1e-4 + sum(3.5e-5 + moment_cost(stream.service) for stream in queue.streams)
+    return 1e-4 + 3.5e-5 * len(queue.streams)

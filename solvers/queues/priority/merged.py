@@ -61,7 +61,7 @@ class Merger:
 
     def cost(self, model: MulticlassQueue, request: SolveRequest) -> float:
         points = len(request.percentiles) + len(request.thresholds)
-        sharing = len(model.streams) * (2.5e-5 + 3e-6 * points)
+        sharing = len(model.streams) * (1.7e-5 + 3e-6 * points)
         return 2.5e-4 + sharing + self._choose(_merged(model), request)[0].cost
 
     def solve(self, model: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:

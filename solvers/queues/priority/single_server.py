@@ -14,12 +14,14 @@ from solvers.model.distributions.exponentials import Numbers
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.queues.inversion import coefficients
+from solvers.queues.moment_cost import moment_cost
 from solvers.queues.priority import tails, transforms
 from solvers.queues.priority.levels import (
     Around,
     Flow,
     Level,
     flows_of,
+    formula_cost,
     levels_of,
     poisson_by_type,
     work_around,
@@ -60,8 +62,16 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
 
 
 def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
-    moments = 2.5e-5 * len(queue.streams)
-    return moments + tails.cost(queue, request) + tails.states_cost(queue, request)
+    waits = 2.5e-5 * len(queue.streams) + _moments_cost(queue)
+    return waits + tails.cost(queue, request) + tails.states_cost(queue, request)
+
+
+def any_order_cost(queue: MulticlassQueue, request: SolveRequest) -> float:
+    return formula_cost(queue, request) + _moments_cost(queue)
+
+
+def _moments_cost(queue: MulticlassQueue) -> float:
+    return sum(moment_cost(stream.service) for stream in queue.streams)
 
 
 def solve_any_order(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:

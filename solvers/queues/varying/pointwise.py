@@ -84,7 +84,7 @@ def _cost(methods: Methods, queue: Queue, request: SolveRequest) -> float:
     sample, states = distinct[:: -(len(distinct) // _SAMPLED + 1)], SteadyStates(methods, queue)
     costs = [states.cost(interval, request, len(distinct)) for interval in sample]
     each = _CHOICE / 3 + 2e-6 * len(request.thresholds)
-    return len(distinct) * (_CHOICE + sum(costs) / len(costs)) + len(lead + cycle) * each
+    return 6e-4 + len(distinct) * (_CHOICE + sum(costs) / len(costs)) + len(lead + cycle) * each
 
 
 def _distinct(intervals: list[Interval]) -> list[Interval]:

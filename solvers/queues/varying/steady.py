@@ -32,6 +32,7 @@ class SteadyStates:
 
     def __init__(self, methods: Sequence[Method[Any]], queue: Queue) -> None:
         self._queue, self._fitting = queue, Twin(methods).fitting
+        self._plain, self._limits = SolveRequest.model_construct(model=queue), Limits()
         self._found: dict[tuple[float, float], Values | None] = {}
         self.warnings: dict[str, None] = {}
         self.two_moments_suffice = True
@@ -80,7 +81,7 @@ class SteadyStates:
         return self._found[key]
 
     def _is_within_reach(self, twin: Queue) -> bool:
-        request = SolveRequest.model_construct(model=twin)
+        request = self._plain.model_copy(update={"model": twin})
         for method in self._fitting(twin):
             with contextlib.suppress(TooLarge):
                 if method.cost(twin, request) < EXACT_SECONDS / 20:
@@ -90,8 +91,8 @@ class SteadyStates:
     def _choose(
         self, twin: Queue, request: SolveRequest, count: int
     ) -> tuple[choice.Choice, SolveRequest]:
-        asked = SolveRequest.model_construct(model=twin, thresholds=request.thresholds)
-        limits = Limits.model_construct(exact_seconds=EXACT_SECONDS / count)
+        asked = self._plain.model_copy(update={"model": twin, "thresholds": request.thresholds})
+        limits = self._limits.model_copy(update={"exact_seconds": EXACT_SECONDS / count})
         return choice.best(self._fitting(twin), asked, limits), asked
 
     def _without_service(self, interval: Interval, request: SolveRequest) -> Values | None:
