@@ -20,9 +20,11 @@ from solvers.simulation.sampling.vectors import WIDTH, load, only, repeat, store
 
 # Arrivals in a convoy, which grows until those admitted fill whole vectors.
 CONVOY = 256
-# Where a convoy's first customer finds, in the flattened window, the departure that frees a server
-# and the one that makes room.
-_LINK = np.dtype([("ahead", np.uint64), ("room", np.uint64), ("held_first", float)])
+# Where a convoy's first customer finds, in the flattened window, the departure that frees a server,
+# the one that makes room, and its own; and in the flattened variates, its next station's service.
+_LINK = np.dtype(
+    [(name, np.uint64) for name in ("ahead", "room", "own", "onward")] + [("held_first", float)]
+)
 
 Floats = NDArray[np.float64]
 
@@ -38,7 +40,7 @@ class OrderedLine(OpenLine):
         self._columns = np.empty((5, CONVOY))
         self._ended = np.empty((len(ledgers), 2, BLOCK + CONVOY if ledgers[0].delays else 0))
         links = self._links = np.zeros(len(stages), _LINK)
-        own = first + (first + CONVOY) * np.arange(len(stages))
+        own = links["own"] = first + (first + CONVOY) * np.arange(len(stages))
         links["ahead"], links["held_first"] = own - stages["servers"], stages["held_first"]
         # Where there is always room, the server's own release stands in for it and binds no one.
         onward = own + (first + CONVOY) - stages["room"]
@@ -90,14 +92,17 @@ def _pass(
     Each row of `window` holds a station's latest departures, and from `len(ring)` the convoy's.
     """
     state, last, first = states[0], len(stages), len(ring)
-    offered = admitted = 0
+    # A plain 0 would have `_sum` compiled twice, once for that constant.
+    offered = admitted = np.int64(0)
     while offered < BLOCK:
         drawn = variates.shape[1] - max(cursors[last], cursors[min(1, last)])
         if drawn < LOOK_AHEAD:
             break
         gaps = variates[last, cursors[last] :][: int(min(left - offered, drawn))]
         _recall(stages, state, ring, window)
-        came, size, now = _depart(links, state, gaps, variates, cursors, window, columns)
+        for at in range(last):
+            links[at].onward = (at + 1) * variates.shape[1] + cursors[at + 1]
+        came, size, now = _depart(links, state, gaps, variates, cursors[0], window, columns)
         empty_at = window[last - 1, first + size - 1]
         if not reaches(gaps[came:], now, empty_at, until):
             break
@@ -125,7 +130,7 @@ def _pass(
         state.now, state.empty_at = now, empty_at
         state.admitted += np.uint64(size)
         offered, admitted = offered + came, admitted + size
-    return offered, admitted
+    return offered, admitted  # type: ignore[return-value]
 
 
 @inner
@@ -145,18 +150,15 @@ def _depart(
     state: Any,
     gaps: Floats,
     variates: Floats,
-    cursors: NDArray[np.int64],
+    cursor: int,
     window: Floats,
     columns: Floats,
 ) -> tuple[int, int, float]:
     """Find a convoy's departures. Gives how many came and were admitted, and the last arrival."""
     # Unsigned indices spare every access the test for a negative one.
     one, came, size = np.uint64(1), np.uint64(0), np.uint64(0)
-    times, drawn, services = window.flat, variates.flat, variates[0, cursors[0] :]
-    row, drawn_row = np.uint64(window.shape[1]), np.uint64(variates.shape[1])
-    # All the stations after the first serve the same customers, so their cursors are equal.
-    first, second = row - np.uint64(CONVOY), drawn_row + np.uint64(cursors[1])
-    now, vacated = state.now, first - state.capacity
+    times, drawn, services = window.flat, variates.flat, variates[0, cursor:]
+    now, vacated = state.now, links[0].own - state.capacity
     limited, tie, holds = state.capacity > 0, state.tie, False
     for link in links:
         holds |= link.held_first > 0
@@ -165,14 +167,12 @@ def _depart(
         if limited and times[vacated + size] - now > tie:
             continue
         columns[0, size], columns[1, size], time = now, service, now
-        own, onward = first + size, second + size
         for link in links:
             room = times[link.room + size]
             if holds:
                 room += link.held_first * service
             time = max(max(time, times[link.ahead + size]) + service, room)
-            times[own], service = time, drawn[onward]
-            own, onward = own + row, onward + drawn_row
+            times[link.own + size], service = time, drawn[link.onward + size]
         size += one
     return np.int64(came), np.int64(size), now  # type: ignore[return-value]
 
@@ -189,7 +189,7 @@ def _sum(
     columns: Floats,
     gone: Records,
     ended: Floats,
-    done: int,
+    done: np.int64,
 ) -> None:
     """Add a convoy's stays at each station, and from end to end, to `gone` and perhaps `ended`."""
     last, whole = len(stages), gone[len(stages)]
@@ -202,14 +202,15 @@ def _sum(
         stage, sums, departures = stages[at], gone[at], window[at]
         arrivals = window[at - 1, first:] if at else columns[0]
         services = variates[at, cursors[at] :] if at else columns[1]
-        held_first, ahead = np.float64(stage.held_first), first - np.int64(stage.servers)
+        held_first, ahead = stage.held_first, first - np.int64(stage.servers)
         waited = served = blocked = delayed = idled = repeat(0.0)
         for index in range(0, size, WIDTH):
             arrival, service = load(arrivals, index), load(services, index)
             seated = max(arrival, load(departures, ahead + index))
             wait, held = seated - arrival, load(departures, first + index) - (seated + service)
-            wait, held = only(wait > tie, wait), only(held > tie, held)
-            delay = wait + held_first * held
+            if tie:
+                wait, held = only(wait > tie, wait), only(held > tie, held)
+            delay = wait + held if held_first else wait
             waited, served, blocked = waited + wait, served + service, blocked + held
             delayed += only(delay > 0.0, 1.0)
             idled += max(arrival - load(departures, first + index - 1), 0.0)

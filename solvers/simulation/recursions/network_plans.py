@@ -41,7 +41,9 @@ class OpenLinePlan:
         self._stages = np.array([*stages, (nodes[-1].servers, 0, 0)], open_line.STAGE)
         self._capacity = nodes[0].capacity or 0
         self._overtakes = nodes[-1].servers > 1 and network.classes[0].service[line[-1]].scv > 0
-        self.seconds_per_visit = 8e-9 + _overtaking(network, line[-1]) / len(line)
+        self.seconds_per_visit = 3.5e-9
+        if self._overtakes:
+            self.seconds_per_visit = 1e-8 + _overtaking(network, line[-1]) / len(line)
 
     def start(
         self, fillers: Sequence[Filler], ledgers: Sequence[Ledger], tie: float
@@ -53,7 +55,7 @@ class OpenLinePlan:
 class ClosedLinePlan:
     entries = ()
     in_order = False
-    seconds_per_visit = 1.5e-8
+    seconds_per_visit = 2e-8
 
     def __init__(self, network: ResolvedNetwork, line: list[int]) -> None:
         self.stations = line

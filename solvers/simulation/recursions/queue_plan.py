@@ -44,7 +44,8 @@ class QueuePlan:
     def seconds_per_visit(self) -> float:
         sizes = self._servers, self._population
         heaps = sum(min(5e-10 * size, 6e-9 * math.log2(size or 1)) for size in sizes)
-        return 5e-9 + heaps + 1e-8 * (self._places is not None or self._population > 0)
+        sums = 3e-9 if self._servers == 1 else 6e-9
+        return sums + heaps + 1e-8 * (self._places is not None or self._population > 0)
 
     @property
     def seconds_to_start(self) -> float:

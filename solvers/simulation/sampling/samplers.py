@@ -38,7 +38,7 @@ def _gamma(distribution: GammaFamily) -> Sampler:
     if shape == math.inf:
         return Sampler(lambda _, out: out.fill(mean), 3e-10, discrete=True)
     if shape == 1:
-        return Sampler(lambda stream, out: stream.exponential(out, mean), 2.5e-9)
+        return Sampler(lambda stream, out: stream.exponential(out, mean), 2.2e-9)
     # Inversion needs a table that takes milliseconds to build, so only pairs use it.
     table = cache(partial(gamma_inverse.table, shape))
 
