@@ -35,7 +35,7 @@ def choose(request: SolveRequest, limits: Limits) -> choice.Choice:
 
 def _overhead(method: Method[Any], request: SolveRequest) -> float:
     """Seconds to assemble and check any method's result, and to look up its measured error."""
-    seconds = 1.2e-4 if method.accuracy == "approximate" else 2e-5
+    seconds = 1.2e-4 if method.accuracy == "approximate" else 2.5e-5
     if request.percentiles or request.thresholds:
         seconds += 2e-5
     return seconds + 3e-5 if request.state_probabilities else seconds

@@ -61,7 +61,7 @@ class Twin:
         return OF_NUMBER_PRESENT.difference(*(m.extras_for(twin) for m in self.fitting(queue)))
 
     def cost(self, queue: Queue, request: SolveRequest) -> float:
-        return self._choose(queue, request)[0].cost + 2e-4
+        return self._choose(queue, request)[0].cost + choosing_cost(request)
 
     def solve(self, queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
         """The twin's measures, less those that depend on the order of service."""
@@ -100,3 +100,8 @@ def _starts_a_contest(queue: Queue) -> bool:
     """Whether the arrival that reaches a threshold vies for a server with those already there."""
     threshold = (queue.vacation.customers if queue.vacation else None) or 1
     return threshold > (1 if queue.batch else queue.server_count)
+
+
+def choosing_cost(request: SolveRequest) -> float:
+    """Seconds to choose a method for a stand-in queue. With `times`, that builds its chain."""
+    return 1e-3 if request.times else 2e-4

@@ -94,7 +94,7 @@ def _cost(queue: Queue, request: SolveRequest) -> float:
     terms = min(population, _BLOCK + _SATURATED / growth)
     integrated = terms * queue.offered_load > 9 and not queue.service.is_discrete
     integrals = min(terms, _BLOCK) if integrated else 0
-    return 2e-4 + 1e-3 * integrals + terms * (4e-7 + queue.service.transform_cost / 4)
+    return 2e-4 + 1e-3 * integrals + terms * (4e-7 + queue.service.transform_cost / 2.5)
 
 
 def _objection(queue: Queue) -> str | None:

@@ -18,6 +18,7 @@ from solvers.model.request import SolveRequest
 from solvers.model.result import Accuracy, Measures
 from solvers.model.station import Station
 from solvers.queues import birth_death, disciplines, embedded, general, mg1, phase_type, slotted
+from solvers.queues.disciplines.twin import choosing_cost
 from solvers.queues.priority.levels import load_of, poisson_by_type, rate_of
 from solvers.work import Progress
 
@@ -61,8 +62,10 @@ class Merger:
 
     def cost(self, model: MulticlassQueue, request: SolveRequest) -> float:
         points = len(request.percentiles) + len(request.thresholds)
-        sharing = len(model.streams) * (1.7e-5 + 3e-6 * points)
-        return 2.5e-4 + sharing + self._choose(_merged(model), request)[0].cost
+        # An approximation also has each class compared with those that were studied.
+        each = 1.7e-5 if self.accuracy == "exact" else 3.5e-5
+        sharing = len(model.streams) * (each + 3e-6 * points)
+        return choosing_cost(request) + sharing + self._choose(_merged(model), request)[0].cost
 
     def solve(self, model: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
         queue = _merged(model)
