@@ -12,6 +12,7 @@ run: .venv/has-service
 	exec $(BIN)/sojourn serve $(ARGS)
 
 test: .venv/has-test
+	$(BIN)/python -m compileall -q solvers workers service
 	$(BIN)/python -c "from solvers.operations import warm; warm()"
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile -q -rs $(ARGS)
 

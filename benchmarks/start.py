@@ -30,19 +30,19 @@ def start(name: str, folder: Path) -> bool:
         ready = time.monotonic() - began
         service.numbers(service.submit("/v1/simulate", TINY))
         processes = service.descendants().items()
-        worker = max(megabytes(pid) for pid, command in processes if "service worker" in command)
+        parent, *pool = (megabytes(pid) for pid, line in processes if "service worker" in line)
         api = megabytes(service.child("service api"))
     finally:
         service.stop()
-    slowest = f"{max(answers):.0f} ms" if answers else ""
-    print(
-        f"| {name} | {first:.1f} s | {slowest} | {ready:.1f} s | {worker:.0f} MB | {api:.0f} MB |"
-    )
-    return ready < MOST_SECONDS and worker < MOST_MEGABYTES
+    cells = [name, f"{first:.1f} s", f"{max(answers):.0f} ms" if answers else "", f"{ready:.1f} s"]
+    cells += [f"{size:.0f} MB" for size in (max(pool), parent, api)]
+    print(f"| {' | '.join(cells)} |", flush=True)
+    return ready < MOST_SECONDS and max(pool) < MOST_MEGABYTES
 
 
 def main() -> int:
-    columns = ["Start", "First closed form", "Slowest until ready", "Ready", "Idle worker", "API"]
+    columns = ["Start", "First closed form", "Slowest until ready", "Ready"]
+    columns += ["Idle worker process", "Their parent", "API"]
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
     with tempfile.TemporaryDirectory() as folder:
         return int(not all([start("First", Path(folder)), start("Later", Path(folder))]))

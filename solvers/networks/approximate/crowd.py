@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 from scipy.special import exprel
 
 from solvers.model.fields import Floats
@@ -61,7 +61,8 @@ class Crowd:
         odds = np.log(found[inside] / (most - found[inside]))
         rising = np.diff(np.maximum.accumulate(odds), prepend=-np.inf) > 1e-6
         logs = np.log(np.maximum(np.array(columns).T[inside][rising], math.exp(_LEAST_LOG)))
-        self._table = PchipInterpolator(odds[rising], logs)
+        # scipy loads this package on first use, which spares most processes its memory.
+        self._table = scipy.interpolate.PchipInterpolator(odds[rising], logs)
         self._range = found[inside][rising][[0, -1]]
 
     def met(self, found: Duals) -> Met:

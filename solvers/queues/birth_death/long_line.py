@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from scipy.integrate import quad
+import scipy
 
 from solvers import checks
 from solvers.queues.birth_death import poisson
@@ -92,7 +92,8 @@ class LongLine(NamedTuple):
         turns = ((0, span), (self.room, spread), (time, min(span, spread)), (time, self.servers))
         steps = [side * 3.0**power for power in range(8) for side in (-1, 1)]
         cuts = {place + step * scale for place, scale in turns for step in (0, *steps)}
-        value, error, *_ = quad(
+        # scipy loads this package on first use, which spares most processes its memory.
+        value, error, *_ = scipy.integrate.quad(
             function,
             start,
             stop,

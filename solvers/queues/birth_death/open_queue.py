@@ -45,7 +45,9 @@ def cost(model: Queue, request: SolveRequest) -> float:
 
 
 def closed_form_cost(model: Queue, request: SolveRequest) -> float:
-    return FORMULA + 4e-6 * evaluations(request) + 1.5e-7 * request.state_probabilities
+    seconds = FORMULA + 4e-6 * evaluations(request) + 1.5e-7 * request.state_probabilities
+    # Near full load, the spare servers are counted in exact fractions.
+    return seconds + 4e-5 if model.offered_load >= 0.999 * model.server_count else seconds
 
 
 class OpenQueue:
