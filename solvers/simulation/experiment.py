@@ -83,13 +83,17 @@ class Experiment:
         lists += 2e-8 * bool(request.state_probabilities)
         if request.percentiles or request.thresholds:
             # Each stay is then logged, and sorted to its places.
-            lists += 2 * engine.seconds_per_visit
+            lists += min(2 * engine.seconds_per_visit, 2e-7)
         per_customer = self.traffic.visits_per_customer * (engine.seconds_per_visit + lists)
-        per_look = SECONDS_TO_OBSERVE_A_PLACE + 3e-4 * bool(request.percentiles)
+        by_events = isinstance(engine, Events)
+        histogram = 7e-4 if by_events else 3e-4
+        per_look = SECONDS_TO_OBSERVE_A_PLACE + histogram * bool(request.percentiles)
         looks = (1 + len(self.course.lengths)) * per_look
         looks += len(request.times) * SECONDS_TO_OBSERVE_A_PLACE
         fixed = engine.seconds_to_start * (1 + bool(request.times)) + self.places * looks
-        return fixed + 1e-7 * self.list_entries + (self.length + BLOCK / 8) * per_customer
+        # A recursion serves a block of customers ahead of the clock.
+        served = self.length if by_events else self.length + BLOCK / 8
+        return fixed + 1e-7 * self.list_entries + served * per_customer
 
     @property
     def pilot_seconds(self) -> float:

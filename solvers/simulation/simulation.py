@@ -21,7 +21,7 @@ from solvers.work import More, Part, Progress
 SLICE_SECONDS = 0.1
 MOST_PARTS = 1000
 # Every part repeats the pilot runs, so it does at least so many times their work.
-PILOTS_IN_A_PART = 5
+PILOTS_IN_A_PART = 25
 # What all the replications together may hand to the merge: entries of lists, and sets of sums.
 MOST_ENTRIES = 2_000_000
 MOST_SUMS = 400_000
