@@ -5,6 +5,9 @@ ENV PYTHONUNBUFFERED=1 \
     SOJOURN_DATA_DIR=/var/lib/sojourn \
     SOJOURN_CACHE_DIR=/var/cache/sojourn
 
+RUN apt-get update && apt-get install -y --no-install-recommends redis-server \
+    && rm -rf /var/lib/apt/lists/*
+
 COPY . /src
 RUN pip install --no-cache-dir -c /src/constraints.txt /src \
     && useradd --system --uid 10001 sojourn \

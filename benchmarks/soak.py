@@ -36,7 +36,7 @@ def kill(service: Api, victim: str, chance: random.Random) -> None:
         "pool process": chance.sample(worker[1:], min(1, len(worker[1:]))),
         "worker": worker,
         "API": [pid for pid, line in family.items() if "service api" in line],
-        "Redis": [pid for pid, line in family.items() if "valkey-server" in line],
+        "Redis": [pid for pid, line in family.items() if "redis.sock" in line],
         "all": list(family),
     }
     for pid in targets[victim]:

@@ -60,7 +60,7 @@ def test_a_child_that_dies_is_replaced_and_its_job_goes_on(service, tmp_path):
     undisturbed = service.numbers(service.submit("/v1/simulate", MEDIUM))
     with serve(tmp_path, SOJOURN_LEASE_SECONDS=2) as own:
         job_id = own.under_way(own.ready().submit("/v1/simulate", MEDIUM))
-        victims = [own.child(word) for word in ("service worker", "service api", "valkey-server")]
+        victims = [own.child(word) for word in ("service worker", "service api", "redis.sock")]
         for pid in victims:
             os.kill(pid, signal.SIGKILL)
         assert own.ready().numbers(job_id) == undisturbed
