@@ -22,7 +22,8 @@ def erlang_c(servers: int, load: float, spare: float | None = None) -> float:
     spare = servers - load if spare is None else spare
     if spare <= 0:
         return 1.0
-    return _against(log_odds_of_free_server(servers, load, spare) + math.log(spare / servers))
+    free = poisson.below(servers, load, spare) * (spare / servers)
+    return _against(math.log(free) - poisson.log_term(servers, load, spare))
 
 
 def log_odds_of_free_server(servers: int, load: float, spare: float) -> float:

@@ -23,6 +23,7 @@ _TEMME = (
     (25 / 6048,),
 )
 _UNDERFLOW = 750
+_LOG_FACTORIALS = {count: math.lgamma(count + 1) for count in range(200)}
 
 
 def log_term(count: int, mean: float, gap: float) -> float:
@@ -32,7 +33,7 @@ def log_term(count: int, mean: float, gap: float) -> float:
     if mean == 0:
         return -math.inf
     if count < 200:
-        return count * math.log(mean) - mean - math.lgamma(count + 1)
+        return count * math.log(mean) - mean - _LOG_FACTORIALS[count]
     return -_deviance(count, mean, gap) - _stirling(count) - 0.5 * math.log(math.tau * count)
 
 
