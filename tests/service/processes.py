@@ -39,7 +39,8 @@ def environment(**variables):
         for name, value in os.environ.items()
         if not name.startswith("SOJOURN_") or name == "SOJOURN_CACHE_DIR"
     }
-    return kept | {"PYTHONPATH": str(ROOT)} | {name: str(v) for name, v in variables.items()}
+    path = os.pathsep.join(map(str, (ROOT, ROOT / "client")))
+    return kept | {"PYTHONPATH": path} | {name: str(v) for name, v in variables.items()}
 
 
 def process_table():

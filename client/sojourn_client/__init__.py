@@ -1,0 +1,1 @@
+"""A client for Sojourn, the REST service for queueing computations."""
