@@ -133,7 +133,7 @@ def test_the_listing_pages_from_the_newest(service):
 
 
 def test_a_drawn_seed_serves_every_part_and_is_returned(service):
-    request = {"model": QUEUE, "replications": 8, "customers": 2_000_000}
+    request = {"model": QUEUE, "replications": 8, "customers": 4_000_000}
     assert operations.prepare("simulate", request).parts > 1
     first = service.numbers(service.submit("/v1/simulate", request))
     again = operations.run("simulate", request | {"seed": first["run"]["seed"]})

@@ -61,6 +61,6 @@ def test_the_broker_takes_a_password_from_a_socket_url(tmp_path_factory):
     folder = tmp_path_factory.mktemp("s")
     options = ["--port", 0, "--unixsocket", folder / "s", "--requirepass", "a/b"]
     with Process([server_program(), *options], folder) as server:
-        eventually(lambda: "Ready to accept" in server.log)
+        eventually(lambda: "ready to accept" in server.log.lower())
         with celery_app(f"unix://{folder}/s?password=a%2Fb").connection_for_read() as connection:
             assert connection.channel().client.ping()
