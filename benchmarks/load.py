@@ -7,13 +7,13 @@ import resource
 import socket
 import statistics
 import subprocess
-import tempfile
+import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
+from benchmarks.harness import Lab
 from tests.service.models import ENDLESS_PAIR, QUEUE, TINY
-from tests.service.processes import Api, serve
+from tests.service.processes import Api
 
 POLLS, REQUESTS, VALUES = 1000, 100_000, 3_000_000
 SOLVE = json.dumps({"model": QUEUE})
@@ -105,9 +105,9 @@ def redis_work(service: Api) -> None:
 def main() -> None:
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 4 * POLLS), most_files))
-    with tempfile.TemporaryDirectory() as folder, serve(Path(folder)) as service:
+    with Lab(sys.executable) as lab:
         for measure in (long_polls, small_job, large_body, memory, redis_work):
-            measure(service.ready())
+            measure(lab.service(workers=2).ready())
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ LONGEST_SECONDS = 900
 def request_for(number: int) -> dict[str, Any]:
     """One job in ten has several parts."""
     model = {"kind": "queue", "arrivals": {"rate": 0.8}, "service": {"mean": 1}}
-    customers = 20_000 if number % 10 else 2_000_000
+    customers = 20_000 if number % 10 else 10_000_000
     return {"model": model, "seed": number, "customers": customers, "warmup": 1000}
 
 
