@@ -1,21 +1,23 @@
 """Convolution for several classes (Reiser and Kobayashi, 1975), at stations of any speeds.
 
-Each station's distribution comes from the constants of the network without it. Those are built by
-halving the list of stations, since dividing a station out again would subtract.
+Each station's distribution comes from the constants of the network without it.
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from functools import reduce
 
 import numpy as np
 from scipy import special
 
 from solvers.model.fields import Floats
+from solvers.networks.halving import without_each
+from solvers.networks.meter import Meter
 from solvers.networks.multiclass import wide
 from solvers.networks.multiclass.lattice import Population, strides_of
 from solvers.networks.multiclass.load import Load, Outline, Sight, free_passage
 from solvers.networks.multiclass.passes import Split
-from solvers.networks.multiclass.series import Meter, Series, divisions, pass_seconds
+from solvers.networks.multiclass.series import Series, divisions, pass_seconds
 from solvers.networks.multiclass.station import Occupancy, head_length
 from solvers.networks.multiclass.wide import Wide
 
@@ -39,12 +41,10 @@ class Convolution:
         outline, full = self._load.outline, tuple(self._most.tolist())
         sights = {p: free_passage(len(self._load.open_work)) for p in populations}
         chances = {}
-        for at, rest in self._complements(self._delays(outline.delays), outline.queueing):
+        for at, rest in without_each(self._delays(outline.delays), outline.queueing, self._joined):
             station, terms = self._stations[at], self._terms(self._load.demands[:, at])
-            prospects, weights = (
-                station.prospects(),
-                wide.product(station.weights, self._factorials),
-            )
+            prospects = station.prospects()
+            weights = wide.product(station.weights, self._factorials)
             for population, sight in sights.items():
                 totals = self._divisions(rest, terms, population)
                 closed = wide.shares(wide.product(totals, weights[: len(totals)]))
@@ -60,28 +60,18 @@ class Convolution:
     def _delay_states(self, at: int, states: int) -> Floats:
         load = self._load
         others = self._delays([other for other in load.outline.delays if other != at])
-        rest, terms = self._joined(others, load.outline.queueing), self._terms(load.demands[:, at])
+        rest = reduce(self._joined, load.outline.queueing, others)
+        terms = self._terms(load.demands[:, at])
         closed = wide.shares(self._divisions(rest, terms, tuple(self._most.tolist())))
         counts, work = np.arange(states), load.open_work[at]
         poisson = np.exp(special.xlogy(counts, work) - work - special.gammaln(counts + 1))
         return np.convolve(closed[:states], poisson)[:states]
 
-    def _complements(self, outside: Wide, stations: list[int]) -> Iterator[tuple[int, Wide]]:
-        """Each station, with the constants of `outside` and all the others."""
-        if len(stations) == 1:
-            yield stations[0], outside
-        elif stations:
-            left, right = stations[: len(stations) // 2], stations[len(stations) // 2 :]
-            yield from self._complements(self._joined(outside, right), left)
-            yield from self._complements(self._joined(outside, left), right)
-
-    def _joined(self, constants: Wide, stations: list[int]) -> Wide:
-        for at in stations:
-            series = Series(self._most, self._load.demands[:, at], 0.0, self._meter)
-            speeds = self._stations[at].capacities()
-            tail = series.geometric(constants, speeds[-1])
-            constants = series.horner(constants, tail, speeds[:-1], np.ones(len(speeds) - 1))
-        return constants
+    def _joined(self, constants: Wide, at: int) -> Wide:
+        series = Series(self._most, self._load.demands[:, at], 0.0, self._meter)
+        speeds = self._stations[at].capacities()
+        tail = series.geometric(constants, speeds[-1])
+        return series.horner(constants, tail, speeds[:-1], np.ones(len(speeds) - 1))
 
     def _delays(self, stations: list[int]) -> Wide:
         """The constants of thinking and these delay stations alone."""

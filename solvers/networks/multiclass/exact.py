@@ -11,11 +11,11 @@ from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
 from solvers.networks import curve
+from solvers.networks.meter import Meter
 from solvers.networks.multiclass import convolution, mean_values
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Outline, load_of
 from solvers.networks.multiclass.measures import add_states, solution_of, viewpoints
-from solvers.networks.multiclass.series import Meter
 from solvers.networks.product_form import preemption_objection
 from solvers.networks.stability import open_work
 from solvers.networks.traffic.visits import mean_visits, visits_cost
@@ -76,14 +76,14 @@ def _solve(planner: Planner, model: Network, request: SolveRequest, progress: Pr
     plan = planner(network, request)
     routings = [visits_cost(customers) for customers in network.classes]
     drawing = curve.curve_cost(network, request)
-    meter = Meter(progress, sum(routings) + plan.seconds + drawing)
+    meter = Meter(sum(routings) + plan.seconds + drawing, progress)
     visits = [
         mean_visits(customers, meter.stage(seconds))
         for customers, seconds in zip(network.classes, routings, strict=True)
     ]
     load, surveying = load_of(plan.outline, visits), meter.stage(plan.seconds)
     if plan.convolves:
-        stations = convolution.Convolution(load, Meter(surveying, plan.seconds))
+        stations = convolution.Convolution(load, Meter(plan.seconds, surveying))
         sights, chances = stations.survey(plan.viewpoints, states)
         solution = solution_of(network, load, sights)
         add_states(solution, network, chances, states)

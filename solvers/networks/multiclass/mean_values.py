@@ -5,13 +5,12 @@ from collections.abc import Collection
 
 import numpy as np
 
+from solvers.networks.meter import SLICE_SECONDS
 from solvers.networks.multiclass import recursion
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Load, Outline, Sight, free_passage
 from solvers.networks.multiclass.rows import padded
 from solvers.work import Progress
-
-SLICE_SECONDS = 0.1
 
 
 def survey(

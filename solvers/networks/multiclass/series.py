@@ -6,15 +6,14 @@ geometric series, and a station takes one pass over the lattice for each speed b
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.model.fields import Floats
+from solvers.networks.meter import Meter
 from solvers.networks.multiclass import passes
 from solvers.networks.multiclass.lattice import Counts, strides_of
 from solvers.networks.multiclass.wide import Wide, widen
-from solvers.work import Progress
 
 SLICE_POINTS = 4_000_000
 CALL_SECONDS = 3e-5
@@ -22,25 +21,6 @@ CALL_SECONDS = 3e-5
 
 def pass_seconds(points: int, classes: int) -> float:
     return CALL_SECONDS + points * (6e-9 + 6e-9 * classes)
-
-
-@dataclass
-class Meter:
-    """Reports progress as the share of the estimated seconds that is done."""
-
-    progress: Progress
-    seconds: float
-    done: float = 0.0
-
-    def spend(self, seconds: float) -> None:
-        self.done += seconds
-        self.progress(min(self.done / self.seconds, 1.0))
-
-    def stage(self, seconds: float) -> Progress:
-        """The progress of the next piece of work, which reports its own share."""
-        began = self.done
-        self.done += seconds
-        return lambda share: self.progress(min((began + share * seconds) / self.seconds, 1.0))
 
 
 class Series:

@@ -7,8 +7,9 @@ from scipy import special
 
 from solvers.model.fields import Floats
 from solvers.model.network import Node
+from solvers.networks.meter import Meter
 from solvers.networks.multiclass import wide
-from solvers.networks.multiclass.series import Meter, Series
+from solvers.networks.multiclass.series import Series
 
 
 def settling_point(node: Node) -> int:

@@ -14,6 +14,7 @@ from solvers.model.result import Measures
 from solvers.model.stability import require_stable
 from solvers.model.validation import echo
 from solvers.networks.deadlock import require_no_deadlock
+from solvers.networks.meter import SLICE_SECONDS
 from solvers.networks.open_blocking import sweeps
 from solvers.networks.open_blocking.sweeps import Records
 from solvers.networks.solution import Means, network_solution
@@ -24,7 +25,7 @@ TOLERANCE = 1e-10
 # The share by which a station's flows in and out may then differ.
 IMBALANCE = 1e-4
 STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 3e-5
-SLICE_SECONDS, MOST_SLICES, MOST_SWEEPS_IN_SLICE = 0.1, 30, 5000
+MOST_SLICES, MOST_SWEEPS_IN_SLICE = 30, 5000
 
 _RULES = {
     None: sweeps.REJECT,

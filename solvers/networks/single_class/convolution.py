@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.kernels import kernel_with, warm_up
 from solvers.model.fields import Floats
+from solvers.networks.meter import Meter
 from solvers.networks.single_class.line import (
     EMPTY_TAIL,
     Line,
@@ -23,7 +24,7 @@ from solvers.networks.single_class.scaled import (
     split,
     unscaled,
 )
-from solvers.networks.single_class.subnetwork import Meter, Subnetwork
+from solvers.networks.single_class.subnetwork import Subnetwork
 from solvers.work import unwatched
 
 

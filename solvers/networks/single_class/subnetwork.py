@@ -1,39 +1,13 @@
 """A part of a network taken alone, at every population, and how stations are joined to it."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import ClassVar, Self, TypeVar
 
 from solvers.model.fields import Floats
+from solvers.networks.halving import without_each
+from solvers.networks.meter import Meter
 from solvers.networks.single_class.line import Line, Tally, new_tally
-from solvers.work import Progress
-
-SLICE_SECONDS = 0.1
-
-
-class Meter:
-    """Reports progress as estimated seconds are spent."""
-
-    def __init__(self, seconds: float, progress: Progress) -> None:
-        self._seconds, self._progress, self._spent = seconds, progress, 0.0
-
-    def spend(self, seconds: float) -> None:
-        self._spent += seconds
-        self._progress(min(self._spent / self._seconds, 1.0))
-
-    def stage(self, seconds: float) -> Progress:
-        """The progress of the next so many seconds."""
-        before = self._spent
-        return lambda share: self.spend(before + share * seconds - self._spent)
-
-    def slices(self, population: int, step_seconds: float) -> Iterator[tuple[int, int]]:
-        """Ranges that cover the populations from 1 up."""
-        length = math.ceil(SLICE_SECONDS / step_seconds)
-        for first in range(1, population + 1, length):
-            stop = min(first + length, population + 1)
-            yield first, stop
-            self.spend((stop - first) * step_seconds)
 
 
 class Subnetwork(ABC):
@@ -71,14 +45,8 @@ def with_lines(base: Form, lines: Mapping[int, Line], meter: Meter) -> Form:
 
 
 def complements(base: Form, lines: Mapping[int, Line], meter: Meter) -> Iterator[tuple[int, Form]]:
-    """Each line's station, and the network without it.
-
-    Taking a station out of the whole would subtract. Halving joins each only log2(lines) times.
-    """
-    if len(lines) <= 1:
-        yield from ((station, base) for station in lines)
-        return
-    items = list(lines.items())
-    early, late = dict(items[: len(items) // 2]), dict(items[len(items) // 2 :])
-    yield from complements(with_lines(base, late, meter), early, meter)
-    yield from complements(with_lines(base, early, meter), late, meter)
+    """Each line's station, and the network without it."""
+    unrecorded = new_tally([])
+    return without_each(
+        base, list(lines), lambda rest, at: rest.joined(lines[at], unrecorded, meter)
+    )
