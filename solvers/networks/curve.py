@@ -18,13 +18,20 @@ SET_SECONDS = 2e-5
 POINT_SECONDS = 2e-4
 
 
+def point_count(network: ResolvedNetwork, request: SolveRequest) -> int:
+    """0 unless `curve` was asked for."""
+    if not request.curve:
+        return 0
+    return min(request.curve_points, sum(customers.population for customers in network.classes))
+
+
 def curve_populations(network: ResolvedNetwork, request: SolveRequest) -> list[Populations]:
     """From one customer to the model's own, evenly spaced; none unless `curve` was asked for.
 
     The classes keep their mix as nearly as whole numbers allow, and none ever shrinks.
     """
     own = [customers.population for customers in network.classes]
-    points, total = _point_count(network, request), sum(own)
+    points, total = _allowed_count(network, request), sum(own)
     gaps = max(points - 1, 1)
     totals = (1 + ((total - 1) * point + gaps // 2) // gaps for point in range(points))
     return [_apportion(own, customers) for customers in totals]
@@ -32,7 +39,7 @@ def curve_populations(network: ResolvedNetwork, request: SolveRequest) -> list[P
 
 def curve_cost(network: ResolvedNetwork, request: SolveRequest) -> float:
     """Seconds to turn means into the points asked for, and check them. May raise `TooLarge`."""
-    return _point_count(network, request) * (POINT_SECONDS + SET_SECONDS * _sets(network))
+    return _allowed_count(network, request) * (POINT_SECONDS + SET_SECONDS * _sets(network))
 
 
 def with_populations(network: ResolvedNetwork, populations: Sequence[int]) -> ResolvedNetwork:
@@ -59,10 +66,9 @@ def _sets(network: ResolvedNetwork) -> int:
     return 1 + len(network.stations) + sum(1 + len(customers.service) for customers in named)
 
 
-def _point_count(network: ResolvedNetwork, request: SolveRequest) -> int:
-    if not request.curve:
+def _allowed_count(network: ResolvedNetwork, request: SolveRequest) -> int:
+    if not (points := point_count(network, request)):
         return 0
-    points = min(request.curve_points, sum(customers.population for customers in network.classes))
     sets = _sets(network)
     if points * sets > MOST_SETS:
         most = MOST_SETS // sets

@@ -1,9 +1,30 @@
-"""Conditions for product form that a model's features do not show."""
+"""What the methods for networks in product form ask of a model alike."""
 
 import math
 
-from solvers.model.network import Network, ResolvedNetwork
+from solvers.model.features import Feature
+from solvers.model.network import Network, Node, ResolvedNetwork
 from solvers.model.validation import echo
+
+# The features that a station may bring. Each method adds those of the customers that it takes.
+STATION_FEATURES = frozenset(
+    {
+        Feature.SEVERAL_SERVERS,
+        Feature.INFINITE_SERVERS,
+        Feature.LOAD_FACTORS,
+        Feature.INSENSITIVE_SERVICE,
+        Feature.LCFS,
+        Feature.LCFS_PREEMPTIVE,
+        Feature.RANDOM,
+        Feature.PROCESSOR_SHARING,
+    }
+)
+
+
+def settling_point(node: Node) -> int:
+    """The number present from which neither the speed nor the servers at work change."""
+    servers = int(node.servers) if node.servers < math.inf else 1
+    return max(servers, len(node.station.load_factors or ()))
 
 
 def is_alike_and_exponential(network: ResolvedNetwork, station: int) -> bool:

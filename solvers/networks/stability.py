@@ -8,6 +8,19 @@ from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
 from solvers.model.stability import MARGIN, require_stable
 from solvers.model.validation import echo
+from solvers.networks.traffic.visits import visits_by_class, visits_cost
+from solvers.work import unwatched
+
+# Visits that take less are found at once, so that overload is refused before a job is made.
+QUICK_SECONDS = 0.02
+
+
+def traffic_cost(network: ResolvedNetwork) -> float:
+    """Estimated seconds for every class's visits. Raises `Unstable` if that is quick to see."""
+    seconds = sum(map(visits_cost, network.classes))
+    if seconds < QUICK_SECONDS and any(customers.is_open for customers in network.classes):
+        open_work(network, visits_by_class(network, unwatched))
+    return seconds
 
 
 def open_work(network: ResolvedNetwork, visits: Sequence[Floats]) -> Floats:

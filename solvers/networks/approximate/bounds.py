@@ -10,16 +10,21 @@ from solvers.model.fields import Floats
 from solvers.model.network import Network
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures, Values
-from solvers.networks.approximate import common
-from solvers.networks.approximate.workload import Workload
-from solvers.networks.curve import curve_cost, curve_point, curve_populations
+from solvers.networks.approximate.workload import (
+    Workload,
+    workload_cost,
+    workload_objection,
+    workload_of,
+)
+from solvers.networks.curve import curve_cost, curve_point, curve_populations, point_count
+from solvers.networks.product_form import STATION_FEATURES
 from solvers.networks.solution import unvisited_warnings
 from solvers.work import Progress
 
 
 def _solve(model: Network, request: SolveRequest, progress: Progress) -> Solution:
     network = model.resolved
-    load = common.find_workload(network, progress)
+    load = workload_of(network, progress)
     own = tuple(customers.population for customers in network.classes)
     curve = []
     points = curve_populations(network, request)
@@ -97,10 +102,9 @@ def _name_bottleneck(measures: Measures, load: Workload, work: Floats) -> None:
 
 def _cost(model: Network, request: SolveRequest) -> float:
     network = model.resolved
-    population = sum(customers.population for customers in network.classes)
-    points = min(request.curve_points, population) if request.curve else 0
+    points = point_count(network, request)
     point = (3e-5 + 3e-8 * len(network.stations)) * len(network.classes)
-    return common.workload_cost(network) + curve_cost(network, request) / 2 + (1 + points) * point
+    return workload_cost(network) + curve_cost(network, request) / 2 + (1 + points) * point
 
 
 BOUNDS = Method(
@@ -110,8 +114,8 @@ BOUNDS = Method(
     needs="a closed network in product form, without load factors",
     gives="bounds on throughput and response time, the bottleneck, the curve",
     literature="Denning and Buzen (1978); Zahorjan, Sevcik, Eager and Galler (1982)",
-    covers=common.PRODUCT_FORM - {Feature.OPEN},
-    objection=common.shared_objection,
+    covers=(STATION_FEATURES - {Feature.LOAD_FACTORS}) | {Feature.CLOSED, Feature.SEVERAL_CLASSES},
+    objection=workload_objection,
     extras=frozenset({Extra.CURVE}),
     solve=_solve,
     cost=_cost,

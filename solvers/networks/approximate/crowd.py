@@ -15,6 +15,7 @@ from scipy.special import exprel
 from solvers.model.fields import Floats
 from solvers.model.network import Node
 from solvers.networks.approximate.dual import STEP, Duals, larger, smaller
+from solvers.networks.product_form import settling_point
 
 # Stands for the most customers at a station that open classes visit.
 UNLIMITED = 1e18
@@ -36,8 +37,7 @@ class Met(NamedTuple):
 
 def levels(node: Node, most: float) -> range:
     """The counts that are summed one by one. From the last on, the chances are geometric."""
-    servers = node.servers if node.servers < math.inf else 1
-    last = int(min(max(servers, len(node.station.load_factors or ())), most))
+    last = int(min(settling_point(node), most))
     if node.station.load_factors:
         return range(last + 1)
     return range(max(last - int(2 * DEVIATIONS * math.sqrt(last)), 0), last + 1)

@@ -12,17 +12,24 @@ from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
 from solvers.model.validation import echo
-from solvers.networks.approximate import common
 from solvers.networks.approximate.crowd import UNLIMITED, levels
 from solvers.networks.approximate.estimates import MOST_REFINED, ROUNDS, estimate
-from solvers.networks.approximate.workload import Workload, breaks_product_form
+from solvers.networks.approximate.workload import (
+    Workload,
+    breaks_product_form,
+    workload_cost,
+    workload_objection,
+    workload_of,
+)
 from solvers.networks.curve import (
     SET_SECONDS,
     curve_cost,
     curve_point,
     curve_populations,
+    point_count,
     with_populations,
 )
+from solvers.networks.product_form import STATION_FEATURES
 from solvers.networks.solution import Means, network_solution
 from solvers.work import Progress
 
@@ -38,7 +45,7 @@ STARVED = 1 - 1e-9
 
 def _solve(rounds: int, model: Network, request: SolveRequest, progress: Progress) -> Solution:
     network = model.resolved
-    load = common.find_workload(network, progress)
+    load = workload_of(network, progress)
     own = tuple(customers.population for customers in network.classes)
     points = curve_populations(network, request)
     solutions = []
@@ -114,7 +121,7 @@ def _objection(model: Network) -> str | None:
                 f"with load factors, LCFS or random order, station {echo(node.name)} needs one "
                 "priority and exponential service that is alike for all classes"
             )
-    return common.shared_objection(model)
+    return workload_objection(model)
 
 
 def _cost(rounds: int, model: Network, request: SolveRequest) -> float:
@@ -135,8 +142,8 @@ def _cost(rounds: int, model: Network, request: SolveRequest) -> float:
     steps = 15 + 2 * np.log1p(population) + 4 * refined * (classes + 1)
     point = steps * step + (1 + bool(refined)) * sum(1e-3 + 3e-5 * size for size in set(tables))
     drawing = SET_SECONDS * stations * (1 + classes) + curve_cost(network, request)
-    points = min(request.curve_points, population) if request.curve else 1
-    return common.workload_cost(network) + drawing + float(points * point)
+    points = max(point_count(network, request), 1)
+    return workload_cost(network) + drawing + float(points * point)
 
 
 def _table_sizes(network: ResolvedNetwork, population: int) -> list[int]:
@@ -165,9 +172,11 @@ def _method(name: str, rounds: int, authors: str) -> Method[Network]:
         gives="means, visits, residence times, the bottleneck, the curve",
         literature=f"{authors}; Reiser (1979); Eager, Sorin and Vernon (2000); Bryant, "
         "Krzesinski, Lakshmi and Chandy (1984)",
-        covers=common.PRODUCT_FORM
+        covers=STATION_FEATURES
         | {
-            Feature.LOAD_FACTORS,
+            Feature.CLOSED,
+            Feature.OPEN,
+            Feature.SEVERAL_CLASSES,
             Feature.GENERAL_SERVICE,
             Feature.SERVICE_BY_CLASS,
             Feature.PRIORITY,

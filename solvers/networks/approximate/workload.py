@@ -1,16 +1,17 @@
 """A network as arrays by class and station."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from solvers.model.fields import Floats
-from solvers.model.network import ResolvedNetwork
+from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.networks.approximate.crowd import UNLIMITED, Crowd
-from solvers.networks.product_form import is_alike_and_exponential
-from solvers.networks.stability import open_work
+from solvers.networks.product_form import is_alike_and_exponential, preemption_objection
+from solvers.networks.stability import open_work, traffic_cost
+from solvers.networks.traffic.visits import visits_by_class
+from solvers.work import Progress
 
 PRIORITIES = ("priority", "priority_resume")
 
@@ -62,8 +63,22 @@ class Workload:
         self._crowds.clear()
 
 
-def workload(network: ResolvedNetwork, visits: Sequence[Floats]) -> Workload:
+def workload_objection(model: Network) -> str | None:
+    if not any(customers.population for customers in model.resolved.classes):
+        return "it needs a `population` of one or more"
+    return preemption_objection(model)
+
+
+def workload_cost(network: ResolvedNetwork) -> float:
+    """Seconds for `workload_of`. Raises `Unstable` if that is quick to see."""
+    return (
+        traffic_cost(network) + 2e-4 + len(network.stations) * (6e-6 + 2e-6 * len(network.classes))
+    )
+
+
+def workload_of(network: ResolvedNetwork, progress: Progress) -> Workload:
     """Raises `Unstable` if the open classes overload a station."""
+    visits = visits_by_class(network, lambda _: progress(0))
     classes, nodes = network.classes, network.stations
     services = np.array([customers.service_means for customers in classes])
     is_irregular = np.array([breaks_product_form(network, k) for k in range(len(nodes))])

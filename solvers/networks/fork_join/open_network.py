@@ -20,8 +20,8 @@ from solvers.networks.fork_join.stations import (
     holding_times,
     quadrature_cost,
 )
-from solvers.networks.jackson.method import QUICK_SECONDS
 from solvers.networks.solution import Means
+from solvers.networks.stability import QUICK_SECONDS
 from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.queues.general import two_moments
 from solvers.work import Progress, unwatched

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
@@ -13,15 +14,13 @@ from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
 from solvers.networks.jackson.stations import Alone
 from solvers.networks.jackson.tails import add_tails, tails_cost
-from solvers.networks.product_form import preemption_objection
+from solvers.networks.product_form import STATION_FEATURES, preemption_objection
 from solvers.networks.solution import Means, network_solution
-from solvers.networks.stability import open_work
-from solvers.networks.traffic.visits import mean_visits, visits_cost
+from solvers.networks.stability import open_work, traffic_cost
+from solvers.networks.traffic.visits import visits_by_class
 from solvers.queues.percentiles import wants_delays
-from solvers.work import Progress, unwatched
+from solvers.work import Progress
 
-# Visits that take less are found at once, so that overload is refused before a job is made.
-QUICK_SECONDS = 0.02
 MOST_PROBABILITIES = 2_000_000
 MOST_POINTS = 200_000
 # The most products spent on the distribution of the number in the whole network.
@@ -30,9 +29,9 @@ MOST_PRODUCTS = 2e9
 
 def _solve(model: Network, request: SolveRequest, progress: Progress) -> Solution:
     network = model.resolved
-    visits = _visits(network, lambda share: progress(0.3 * share))
-    flows = np.array([c.arrival_rate for c in network.classes])[:, None] * visits
-    stations = _stations(network, flows, open_work(network, list(visits)), progress)
+    visits = visits_by_class(network, stage(progress, 0, 0.3))
+    flows = np.array([c.arrival_rate for c in network.classes])[:, None] * np.array(visits)
+    stations = _stations(network, flows, open_work(network, visits), stage(progress, 0.3, 0.6))
     waits = np.array([station.occupancy.wait for station in stations])
     services = np.array([station.occupancy.service for station in stations])
     means = [
@@ -49,23 +48,9 @@ def _solve(model: Network, request: SolveRequest, progress: Progress) -> Solutio
     if request.state_probabilities:
         _add_states(solution, stations, request.state_probabilities)
     if wants_delays(request):
-        add_tails(
-            solution, network, stations, flows, request, lambda share: progress(0.6 + 0.4 * share)
-        )
+        add_tails(solution, network, stations, flows, request, stage(progress, 0.6, 1))
     solution.two_moments_suffice = not wants_delays(request)
     return solution
-
-
-def _visits(network: ResolvedNetwork, progress: Progress) -> Floats:
-    """By class and station."""
-    found: list[Floats] = []
-    for customers in network.classes:
-        found.append(
-            mean_visits(
-                customers, lambda share: progress((len(found) + share) / len(network.classes))
-            )
-        )
-    return np.array(found)
 
 
 def _stations(
@@ -78,7 +63,7 @@ def _stations(
         mean = next((c.service[index].mean for c in network.visitors(index)), 1.0)
         stations.append(Alone(node, load / mean if node.is_symmetric else flow, load, mean))
         if index % 256 == 0:
-            progress(0.3 + 0.3 * index / len(work))
+            progress(index / len(work))
     return stations
 
 
@@ -111,9 +96,7 @@ def _add_states(solution: Solution, stations: Sequence[Alone], count: int) -> No
 
 def _cost(model: Network, request: SolveRequest) -> float:
     network = model.resolved
-    seconds = sum(map(visits_cost, network.classes))
-    if seconds < QUICK_SECONDS:
-        open_work(network, list(_visits(network, unwatched)))
+    seconds = traffic_cost(network)
     count, states = len(network.stations), request.state_probabilities
     sets = count + sum(len(c.service) for c in network.classes if c.name)
     _require_room(count * states, MOST_PROBABILITIES, "state_probabilities")
@@ -144,20 +127,7 @@ JACKSON = Method(
     "tails at first-come stations, and end to end where no one can be overtaken",
     literature="Jackson (1957, 1963); Baskett, Chandy, Muntz and Palacios (1975); Walrand and "
     "Varaiya (1980)",
-    covers=frozenset(
-        {
-            Feature.OPEN,
-            Feature.SEVERAL_CLASSES,
-            Feature.SEVERAL_SERVERS,
-            Feature.INFINITE_SERVERS,
-            Feature.INSENSITIVE_SERVICE,
-            Feature.LOAD_FACTORS,
-            Feature.LCFS,
-            Feature.LCFS_PREEMPTIVE,
-            Feature.RANDOM,
-            Feature.PROCESSOR_SHARING,
-        }
-    ),
+    covers=STATION_FEATURES | {Feature.OPEN, Feature.SEVERAL_CLASSES},
     objection=preemption_objection,
     extras=frozenset({Extra.PERCENTILES, Extra.THRESHOLDS, Extra.STATE_PROBABILITIES}),
     solve=_solve,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
@@ -34,10 +35,7 @@ def add_tails(
         *_end_to_end(solution, network, stations),
     ]
     for done, (delays, places) in enumerate(tasks):
-
-        def advance(share: float, done: int = done) -> None:
-            progress((done + share) / len(tasks))
-
+        advance = stage(progress, done / len(tasks), (done + 1) / len(tasks))
         found = delay_measures(request, *delays, advance)
         for measures in places:
             measures.update(found)

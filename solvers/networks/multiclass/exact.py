@@ -16,13 +16,11 @@ from solvers.networks.multiclass import convolution, mean_values
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Outline, load_of
 from solvers.networks.multiclass.measures import add_states, solution_of, viewpoints
-from solvers.networks.product_form import preemption_objection
-from solvers.networks.stability import open_work
+from solvers.networks.product_form import STATION_FEATURES, preemption_objection
+from solvers.networks.stability import traffic_cost
 from solvers.networks.traffic.visits import mean_visits, visits_cost
-from solvers.work import Progress, unwatched
+from solvers.work import Progress
 
-# Visits that cost less are found at once, so that overload is refused before a job starts.
-QUICK_SECONDS = 0.02
 MOST_PROBABILITIES = 5_000_000
 
 
@@ -99,9 +97,7 @@ def _solve(planner: Planner, model: Network, request: SolveRequest, progress: Pr
 
 def _cost(planner: Planner, model: Network, request: SolveRequest) -> float:
     network = model.resolved
-    routing = sum(visits_cost(customers) for customers in network.classes)
-    if routing < QUICK_SECONDS and any(customers.is_open for customers in network.classes):
-        open_work(network, [mean_visits(customers, unwatched) for customers in network.classes])
+    routing = traffic_cost(network)
     measures = 5e-4 + 2e-5 * len(network.stations) * (1 + len(network.classes))
     return (
         routing + curve.curve_cost(network, request) + planner(network, request).seconds + measures
@@ -122,21 +118,7 @@ MVA = Method(
     needs="a product-form network of several classes, closed or mixed",
     gives="means by class and station, the chance of waiting, state probabilities, the curve",
     literature="Reiser and Lavenberg (1980); Bruell, Balbo and Afshari (1984)",
-    covers=frozenset(
-        {
-            Feature.CLOSED,
-            Feature.OPEN,
-            Feature.SEVERAL_CLASSES,
-            Feature.SEVERAL_SERVERS,
-            Feature.INFINITE_SERVERS,
-            Feature.LOAD_FACTORS,
-            Feature.INSENSITIVE_SERVICE,
-            Feature.PROCESSOR_SHARING,
-            Feature.LCFS_PREEMPTIVE,
-            Feature.LCFS,
-            Feature.RANDOM,
-        }
-    ),
+    covers=STATION_FEATURES | {Feature.CLOSED, Feature.OPEN, Feature.SEVERAL_CLASSES},
     objection=_objection,
     extras=frozenset({Extra.STATE_PROBABILITIES, Extra.CURVE}),
     solve=partial(_solve, _plan_mva),

@@ -10,12 +10,7 @@ from solvers.model.network import Node
 from solvers.networks.meter import Meter
 from solvers.networks.multiclass import wide
 from solvers.networks.multiclass.series import Series
-
-
-def settling_point(node: Node) -> int:
-    """The number present from which neither the speed nor the servers at work change."""
-    servers = int(node.servers) if node.servers < math.inf else 1
-    return max(servers, len(node.station.load_factors or ()))
+from solvers.networks.product_form import settling_point
 
 
 def head_length(node: Node, closed: int, is_mixed: bool) -> int:

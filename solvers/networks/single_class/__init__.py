@@ -8,7 +8,7 @@ from solvers.method import Extra, Method, Solution
 from solvers.model.features import Feature
 from solvers.model.network import Network
 from solvers.model.request import SolveRequest
-from solvers.networks.product_form import preemption_objection
+from solvers.networks.product_form import STATION_FEATURES, preemption_objection
 from solvers.networks.single_class import costs, fixed_rate, general
 from solvers.networks.single_class.convolution import Constants
 from solvers.networks.single_class.marginal_recursion import CycleTimes
@@ -36,19 +36,7 @@ MVA = Method(
     "bottleneck, the curve, each station's state probabilities, percentiles and tails at "
     "first-come first-served stations, an equivalent station",
     literature="Reiser and Lavenberg (1980); Reiser (1981)",
-    covers=frozenset(
-        {
-            Feature.CLOSED,
-            Feature.SEVERAL_SERVERS,
-            Feature.INFINITE_SERVERS,
-            Feature.LOAD_FACTORS,
-            Feature.INSENSITIVE_SERVICE,
-            Feature.LCFS,
-            Feature.LCFS_PREEMPTIVE,
-            Feature.RANDOM,
-            Feature.PROCESSOR_SHARING,
-        }
-    ),
+    covers=STATION_FEATURES | {Feature.CLOSED},
     objection=preemption_objection,
     extras=frozenset(
         {Extra.CURVE, Extra.REDUCE, Extra.STATE_PROBABILITIES, Extra.PERCENTILES, Extra.THRESHOLDS}

@@ -5,7 +5,7 @@ import math
 from solvers.model.errors import TooLarge
 from solvers.model.network import CustomerClass, Network, Node, ResolvedNetwork
 from solvers.model.request import SolveRequest
-from solvers.networks.curve import curve_cost
+from solvers.networks.curve import curve_cost, point_count
 from solvers.networks.single_class import norton, pool
 from solvers.networks.single_class.distributions import has_stages
 from solvers.networks.single_class.parts import line_states
@@ -35,7 +35,7 @@ def cost(form: type[Subnetwork], model: Network, request: SolveRequest) -> float
     halvings = math.log2(max(len(joins), 1))
     _require_memory(customers, halvings)
     pooled = bool(customers.think_time) or len(joins) < len(states)
-    points = 1 + request.curve * min(request.curve_points, population)
+    points = 1 + point_count(network, request)
     reduced = norton.reduced_stations(network, request.reduce) if request.reduce else []
     return (
         visits_cost(customers)

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from solvers.chains.pace import stage
 from solvers.chains.rates import sources
 from solvers.chains.steady import steady_cost, steady_with_error
 from solvers.model.errors import NotConverged, TooLarge
 from solvers.model.fields import Floats
-from solvers.model.network import CustomerClass
+from solvers.model.network import CustomerClass, ResolvedNetwork
 from solvers.networks.traffic.draining import drain, draining_cost, half_life
 from solvers.work import Progress
 
@@ -50,6 +51,14 @@ def mean_visits(customers: CustomerClass, progress: Progress) -> Floats:
             pointer=customers.origin.pointer("reference"),
         )
     return visits
+
+
+def visits_by_class(network: ResolvedNetwork, progress: Progress) -> list[Floats]:
+    count = len(network.classes)
+    return [
+        mean_visits(customers, stage(progress, done / count, (done + 1) / count))
+        for done, customers in enumerate(network.classes)
+    ]
 
 
 def visits_cost(customers: CustomerClass) -> float:
