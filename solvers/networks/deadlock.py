@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from solvers.model.errors import Deadlock
 from solvers.model.network import CustomerClass, ResolvedNetwork
-from solvers.model.validation import echo
+from solvers.networks.solution import station_names
 
 MOST_STEPS = 20_000
 MOST_NAMED = 8
@@ -38,13 +38,11 @@ def require_no_deadlock(network: ResolvedNetwork) -> None:
     groups += [([*opened, c], c.population) for c in network.classes if not c.is_open]
     for classes, population in groups:
         if locked := _lock(_traps(network, classes, room), room, population):
-            raise deadlock_among(network, sorted(locked))
+            raise _deadlock_among(network, sorted(locked))
 
 
-def deadlock_among(network: ResolvedNetwork, stations: Sequence[int]) -> Deadlock:
-    names = ", ".join(echo(network.stations[index].name) for index in stations[:MOST_NAMED])
-    if len(stations) > MOST_NAMED:
-        names += f" and {len(stations) - MOST_NAMED} more"
+def _deadlock_among(network: ResolvedNetwork, stations: Sequence[int]) -> Deadlock:
+    names = station_names(network, stations, MOST_NAMED)
     return Deadlock(
         f"Stations {names} can all be full, each waiting for room at another, and then no one "
         "there moves again. Use the `reject` rule at one of them, lift its capacity, or keep the "

@@ -46,7 +46,7 @@ def network_solution(network: ResolvedNetwork, *means: Means) -> Solution:
     )
     # The stations as all the customers together see them.
     flows = throughputs[:, None] * visits
-    shares = np.divide(flows, flows.sum(axis=0), out=np.zeros_like(flows), where=flows > 0)
+    shares = class_shares(flows)
     together = flows.sum(axis=0) / throughputs.sum() if len(means) > 1 else visits[0]
     rows = zip(
         network.stations,
@@ -64,6 +64,31 @@ def network_solution(network: ResolvedNetwork, *means: Means) -> Solution:
     if bottleneck := bottleneck_of(network, stations):
         system["bottleneck"] = bottleneck
     return solution
+
+
+def class_shares(flows: Floats) -> Floats:
+    """Each class's share of the visits to each station; 0 where no one comes."""
+    return np.divide(flows, flows.sum(axis=0), out=np.zeros_like(flows), where=flows > 0)
+
+
+def with_classes(station: Measures) -> list[Measures]:
+    """A station's own measures, and then those of each class there."""
+    return [station, *station.get("classes", {}).values()]
+
+
+def end_to_end_sets(solution: Solution) -> list[Measures]:
+    """The system's measures, and then those of each class."""
+    return [solution.system, *solution.classes.values()]
+
+
+def add_only_class(solution: Solution, network: ResolvedNetwork) -> None:
+    """Repeat the measures under the name of the one class, if it has a name."""
+    (customers,) = network.classes
+    if customers.name is not None:
+        solution.classes[customers.name] = solution.system.copy()
+        for index in customers.service:
+            station = solution.stations[network.stations[index].name]
+            station["classes"] = {customers.name: station.copy()}
 
 
 def _add_class(
@@ -141,13 +166,17 @@ def _check_population(customers: CustomerClass, measures: Measures) -> None:
 
 
 def unvisited_warnings(network: ResolvedNetwork) -> list[str]:
-    unvisited = np.flatnonzero(~network.visited)
-    if not unvisited.size:
+    unvisited = np.flatnonzero(~network.visited).tolist()
+    if not unvisited:
         return []
-    names = ", ".join(echo(network.stations[station].name) for station in unvisited[:MOST_NAMED])
-    if unvisited.size > MOST_NAMED:
-        names += f" and {unvisited.size - MOST_NAMED} more"
+    names = station_names(network, unvisited, MOST_NAMED)
     return [
-        f"No customer reaches station{'s' * (unvisited.size > 1)} {names} in the long run, so "
+        f"No customer reaches station{'s' * (len(unvisited) > 1)} {names} in the long run, so "
         "the counts and times there are 0. If that is not meant, check `routing` or `visits`."
     ]
+
+
+def station_names(network: ResolvedNetwork, stations: Sequence[int], most: int) -> str:
+    """For a message: the first so many, and how many are left."""
+    names = ", ".join(echo(network.stations[index].name) for index in stations[:most])
+    return f"{names} and {len(stations) - most} more" if len(stations) > most else names

@@ -11,7 +11,7 @@ from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
 from solvers.model.result import Measures
-from solvers.networks.solution import unvisited_warnings
+from solvers.networks.solution import add_only_class, unvisited_warnings
 from solvers.networks.traffic.visits import mean_visits
 from solvers.work import Progress
 
@@ -133,10 +133,7 @@ def solution_of(network: ResolvedNetwork, loop: Loop, found: Estimate) -> Soluti
         system |= Measures(mean_in_queue=waiting, mean_wait=waiting / cycles)
     stations = {node.name: own.get(node.name, unvisited.copy()) for node in network.stations}
     solution = Solution(system, stations, unvisited_warnings(network))
-    if name := network.classes[0].name:
-        solution.classes[name] = system.copy()
-        for station in own.values():
-            station["classes"] = {name: station.copy()}
+    add_only_class(solution, network)
     if staffed := [name for name, station in own.items() if "utilization" in station]:
         # Repeated services keep a station busy without making it the limit.
         work = dict(zip(own, found.flows * loop.means / loop.servers, strict=False))

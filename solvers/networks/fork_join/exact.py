@@ -9,7 +9,7 @@ from solvers.model.result import Measures
 from solvers.networks.fork_join.closed_network import closed_cost, solve_flow_equivalent
 from solvers.networks.fork_join.open_network import open_cost, solve_open, stable_traffic
 from solvers.networks.fork_join.stations import drifts_apart, forked_solution, is_product_form
-from solvers.networks.solution import Means
+from solvers.networks.solution import Means, end_to_end_sets, with_classes
 from solvers.work import Progress, unwatched
 
 
@@ -95,7 +95,5 @@ def _equal_pair(network: ResolvedNetwork, node: Node, progress: Progress) -> Sol
 
 
 def _add_lone(solution: Solution, node: Node, more: Measures) -> None:
-    station = solution.stations[node.name]
-    by_class = [*solution.classes.values(), *station.get("classes", {}).values()]
-    for measures in (solution.system, station, *by_class):
+    for measures in end_to_end_sets(solution) + with_classes(solution.stations[node.name]):
         measures.update(more)

@@ -10,7 +10,7 @@ from solvers.model.distributions.phases import Phased
 from solvers.model.network import Node, ResolvedNetwork
 from solvers.model.validation import echo
 from solvers.networks.fork_join.longest import Moments, longest, panel_count
-from solvers.networks.solution import Means, network_solution
+from solvers.networks.solution import Means, end_to_end_sets, network_solution, with_classes
 from solvers.work import Progress
 
 
@@ -65,13 +65,12 @@ def forked_solution(network: ResolvedNetwork, means: Means) -> Solution:
     """
     solution = network_solution(network, means)
     (customers,) = network.classes
-    wholes = [solution.system, *solution.classes.values()]
     for at in customers.service:
         node = network.stations[at]
         if not node.branches or node.is_delay:
             continue
         station = solution.stations[node.name]
-        own = [station, *station.get("classes", {}).values()]
+        own = with_classes(station)
         work = statistics.fmean(branch.mean for branch in node.branches)
         held, busy = station["utilization"], station["throughput"] * work / node.servers
         for measures in own:
@@ -79,7 +78,7 @@ def forked_solution(network: ResolvedNetwork, means: Means) -> Solution:
             if not node.synchronized:
                 measures["blocked_share"] = max(held - busy, 0.0)
         if drifts_apart(node):
-            for measures in own + wholes:
+            for measures in own + end_to_end_sets(solution):
                 measures.pop("mean_wait", None)
                 measures.pop("mean_in_queue", None)
     return solution

@@ -15,7 +15,7 @@ from solvers.model.request import SolveRequest
 from solvers.networks.jackson.stations import Alone
 from solvers.networks.jackson.tails import add_tails, tails_cost
 from solvers.networks.product_form import STATION_FEATURES, preemption_objection
-from solvers.networks.solution import Means, network_solution
+from solvers.networks.solution import Means, network_solution, with_classes
 from solvers.networks.stability import open_work, traffic_cost
 from solvers.networks.traffic.visits import visits_by_class
 from solvers.queues.percentiles import wants_delays
@@ -69,7 +69,7 @@ def _stations(
 
 def _add_chances(solution: Solution, stations: Sequence[Alone]) -> None:
     for station, measures in zip(stations, solution.stations.values(), strict=True):
-        for each in (measures, *measures.get("classes", {}).values()):
+        for each in with_classes(measures):
             each["prob_wait"] = 0.0 if station.node.is_symmetric else station.occupancy.prob_busy
         measures["prob_empty"] = station.occupancy.prob_empty
     solution.system["prob_empty"] = math.prod(each.occupancy.prob_empty for each in stations)

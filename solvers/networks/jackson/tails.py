@@ -12,6 +12,7 @@ from solvers.model.validation import echo
 from solvers.networks.jackson.journeys import response_cost, whole_response, whole_wait
 from solvers.networks.jackson.paths import NotExact, Paths
 from solvers.networks.jackson.stations import Alone, Delays, mixture, service_delay
+from solvers.networks.solution import station_names
 from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations
 from solvers.work import Progress
 
@@ -75,11 +76,11 @@ def _at_stations(
         delays = station.delays()
         yield delays, [measures, *by_class]
         if None in delays:
-            lacking.append(station.node.name)
+            lacking.append(index)
     if lacking:
-        more = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
+        names = station_names(network, lacking, most=1)
         solution.warnings.append(
-            f"Percentiles or tails are left out at station {echo(lacking[0])}{more}: under its "
+            f"Percentiles or tails are left out at station {names}: under its "
             f"`discipline` or `load_factors`, they depend on who arrives later. {_WAY_OUT}"
         )
 

@@ -11,7 +11,7 @@ from solvers.model.result import Measures
 from solvers.networks.markov.records import Table
 from solvers.networks.markov.space import Space
 from solvers.networks.markov.stops import UNLIMITED
-from solvers.networks.solution import bottleneck_of, unvisited_warnings
+from solvers.networks.solution import add_only_class, bottleneck_of, unvisited_warnings
 
 
 def solution_of(
@@ -40,11 +40,7 @@ def solution_of(
     inside = space.states[:, : len(stops)].sum(axis=1)
     system |= _occupancy(_shares(inside, chances), levels)
     solution = Solution(system, stations, unvisited_warnings(network))
-    if customers.name is not None:
-        solution.classes[customers.name] = system.copy()
-        for index in stops:
-            station = stations[network.stations[index].name]
-            station["classes"] = {customers.name: station.copy()}
+    add_only_class(solution, network)
     if bottleneck := bottleneck_of(network, stations):
         system["bottleneck"] = bottleneck
     return solution

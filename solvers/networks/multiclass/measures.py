@@ -9,7 +9,7 @@ from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Load, Outline, Sight
-from solvers.networks.solution import Means, network_solution
+from solvers.networks.solution import Means, class_shares, network_solution
 
 
 def viewpoints(outline: Outline, populations: Sequence[int]) -> list[Population]:
@@ -59,9 +59,10 @@ def _add_prob_wait(
     has_line = [not node.is_symmetric for node in network.stations]
     chances = np.array([sight.prob_full for sight in seen]) * has_line
     flows = np.array([found.throughput * found.visits for found in means])
-    shares = np.divide(flows, flows.sum(axis=0), out=np.zeros_like(flows), where=flows > 0)
     names = [customers.name for customers in network.classes]
-    rows = zip((shares * chances).sum(axis=0).tolist(), chances.T.tolist(), strict=True)
+    rows = zip(
+        (class_shares(flows) * chances).sum(axis=0).tolist(), chances.T.tolist(), strict=True
+    )
     for station, (overall, own) in zip(solution.stations.values(), rows, strict=True):
         station["prob_wait"] = overall
         by_name = dict(zip(names, own, strict=True))

@@ -17,7 +17,7 @@ from solvers.networks.deadlock import require_no_deadlock
 from solvers.networks.meter import SLICE_SECONDS
 from solvers.networks.open_blocking import sweeps
 from solvers.networks.open_blocking.sweeps import Records
-from solvers.networks.solution import Means, network_solution
+from solvers.networks.solution import Means, end_to_end_sets, network_solution, with_classes
 from solvers.work import Progress
 
 # The mean relative change in a sweep at which the stations have settled.
@@ -176,11 +176,11 @@ def _solution(network: ResolvedNetwork, order: list[int], stations: Records) -> 
             own["blocked_share"] = share * found["blocked"]
         if turned_away + found["flow"] > 0:
             own["prob_loss"] = turned_away / (turned_away + found["flow"] + again)
-        for each in (measures, *measures.get("classes", {}).values()):
+        for each in with_classes(measures):
             each.update(own)
     inside = lost - stations["full"] * outside
     completed = float((flows * stations["draws"]) @ stations["exit"]) if inside.any() else admitted
-    for each in (solution.system, *solution.classes.values()):
+    for each in end_to_end_sets(solution):
         each.update(Measures(throughput=completed, prob_loss=float(lost.sum() / outside.sum())))
     serving = flows * (stations["stay"] - stations["blocked"]) / stations["servers"]
     if "bottleneck" in solution.system:

@@ -20,7 +20,7 @@ from solvers.networks.single_class.line import Tally, new_tally
 from solvers.networks.single_class.parts import parts_of
 from solvers.networks.single_class.pool import Pool
 from solvers.networks.single_class.subnetwork import Subnetwork, complements, with_lines
-from solvers.networks.solution import Means, network_solution
+from solvers.networks.solution import Means, network_solution, with_classes
 from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.queues.percentiles import delay_measures, wants_delays
 from solvers.work import Progress
@@ -34,8 +34,7 @@ def solve(
     run = _Run(form, model, request, Meter(cost(form, model, request), progress), points)
     solution = run.solution_at(run.customers.population)
     for index, measures in run.distributions.items():
-        station = solution.stations[network.stations[index].name]
-        for place in (station, *station.get("classes", {}).values()):
+        for place in with_classes(solution.stations[network.stations[index].name]):
             place.update(measures)
     solution.curve = [curve_point([point], run.solution_at(point)) for point in points]
     if wants_delays(request):
@@ -112,11 +111,8 @@ class _Run:
         return whole
 
     def _describe_line(self, index: int, rest: Subnetwork) -> None:
-        line, node, population = (
-            self.parts.lines[index],
-            self.network.stations[index],
-            self.parts.population,
-        )
+        line, node = self.parts.lines[index], self.network.stations[index]
+        population = self.parts.population
         if self.request.state_probabilities:
             self._add_marginal(index, distributions.line_marginal(line, rest.cycles(), population))
         if wants_delays(self.request) and distributions.has_stages(node):
