@@ -83,7 +83,7 @@ def _findings() -> dict[str, list[Finding]]:
             if not errors["all"].keys() >= {"throughput", "mean_response_time"}:
                 continue
             study = {"family": family["name"], **errors["all"]}
-            features, marks = frozenset(family["features"]), frozenset(family.get("marks", ()))
+            features, marks = frozenset(family["features"]), frozenset(family["marks"])
             finding = Finding(cast(ErrorStudy, study), features, marks, family["spans"])
             found.setdefault(method, []).append(finding)
     return found

@@ -18,8 +18,6 @@ def _objection(model: Network) -> str | None:
     (customers,) = network.classes
     if customers.route.routing is None:
         return "it needs `routing`, not `visits`"
-    if not (customers.is_open or customers.population):
-        return "it needs a `population` of at least 1"
     for index, service in customers.service.items():
         node = network.stations[index]
         if customers.is_open and node.capacity is None:

@@ -49,8 +49,9 @@ def count_states(network: ResolvedNetwork) -> int:
     if count * row_width(plan) > MOST_CELLS:
         refuse(f"{count:,.0f} states with too many stations and phases to hold in memory")
     for stop, feeders in enumerate(plan.feeders):
-        longest = min(sum(map(plan.seats, feeders)), plan.population - plan.most(stop))
-        longest = longest if plan.population else sum(map(plan.seats, feeders))
+        longest = sum(map(plan.seats, feeders))
+        if plan.population:
+            longest = min(longest, plan.population - plan.most(stop))
         if feeders and longest * math.log2(len(feeders)) > 31:
             refuse("too many orders in which the blocked can stand")
     return round(count)

@@ -12,8 +12,8 @@ from solvers.chains.pace import stage
 from solvers.chains.rates import moves, sources
 from solvers.chains.steady import Steady, steady_cost, steady_with_error
 from solvers.method import Solution
-from solvers.model.errors import InvalidRequest, NoMethod, NotConverged
-from solvers.model.network import Network, ResolvedNetwork
+from solvers.model.errors import NoMethod, NotConverged
+from solvers.model.network import Network
 from solvers.model.request import SolveRequest
 from solvers.networks.deadlock import require_no_deadlock
 from solvers.networks.markov.measures import solution_of
@@ -29,7 +29,7 @@ PATIENCE = 1.0
 
 def solve(model: Network, request: SolveRequest, progress: Progress) -> Solution:
     network = model.resolved
-    _require_movement(network)
+    require_no_deadlock(network)
     space = Space(plan_of(network), count_states(network))
     rates = moves(space.explore(stage(progress, 0, 0.15)))
     chances, error = _long_run(rates, stage(progress, 0.15, 0.95))
@@ -47,7 +47,7 @@ def solve(model: Network, request: SolveRequest, progress: Progress) -> Solution
 
 def cost(model: Network, request: SolveRequest) -> float:
     network = model.resolved
-    _require_movement(network)
+    require_no_deadlock(network)
     states, plan = count_states(network), plan_of(network)
     each = sum(
         len(stop.ways) * min(plan.seats(index), phase_count(stop.service)) + bool(stop.arrivals)
@@ -64,17 +64,6 @@ def cost(model: Network, request: SolveRequest) -> float:
     dimensions = max(len(plan.stops) - bool(plan.population) + phased / 2, 1)
     slicing = slice_cost(states, 0.7 * states ** (1 - 1 / dimensions))
     return building + 4e-6 * transitions + min(PATIENCE, slicing)
-
-
-def _require_movement(network: ResolvedNetwork) -> None:
-    (customers,) = network.classes
-    room = sum(network.stations[index].capacity or np.inf for index in customers.service)
-    if customers.population > room and not customers.think_time:
-        raise InvalidRequest(
-            f"The stations have room for only {room} customers. Lower this, or raise a capacity.",
-            pointer=customers.origin.pointer("population"),
-        )
-    require_no_deadlock(network)
 
 
 def _long_run(rates: csr_array, progress: Progress) -> Steady:

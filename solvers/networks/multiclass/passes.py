@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.kernels import kernel, warm_up
 from solvers.networks.multiclass.lattice import Counts, advance
-from solvers.networks.multiclass.wide import Wide, add, settle, widen
+from solvers.networks.multiclass.wide import Wide, add, rescaled, widen
 
 
 class Blend(NamedTuple):
@@ -52,7 +52,7 @@ def blend(recipe: Blend, out: Wide, first: int, last: int) -> None:
                     weight["fraction"] * term["fraction"],
                     weight["exponent"] + term["exponent"],
                 )
-        out[point]["fraction"], out[point]["exponent"] = settle(fraction, exponent)
+        out[point]["fraction"], out[point]["exponent"] = rescaled(fraction, exponent)
         advance(present, most, 0)
 
 

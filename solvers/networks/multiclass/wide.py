@@ -68,7 +68,7 @@ def add(fraction: float, exponent: int, other: float, other_exponent: int) -> tu
 
 
 @kernel_with(inline="always")
-def settle(fraction: float, exponent: int) -> tuple[float, int]:
+def rescaled(fraction: float, exponent: int) -> tuple[float, int]:
     """The same number, with its fraction within `DRIFT` of 1."""
     if 1 / DRIFT < fraction < DRIFT:
         return fraction, exponent

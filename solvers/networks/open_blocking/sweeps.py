@@ -166,5 +166,5 @@ def sweep(
 
 
 @warm_up
-def _example() -> None:
+def _warm() -> None:
     sweep(np.zeros(0, STATION), np.zeros(0, LINK), np.zeros(0, LINK), False, 1, 1.0)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from solvers.model.fields import Floats
-from solvers.networks.qna.linear import ratio, settle
+from solvers.networks.qna.linear import ratio, solve_linear
 from solvers.networks.qna.traffic import Traffic
 from solvers.networks.qna.variability import Stations, Variability
 from solvers.work import Progress
@@ -34,7 +34,7 @@ def bottleneck_variability(
     size = np.where(symmetric, 1.0, ratio(traffic.mean, stations.mean[at]))
     noise = traffic.total(traffic.flow * size**2 * np.where(symmetric, 1.0, traffic.scv))
     # The work that an arrival at each stop, and a departure from each station, bring everywhere.
-    brought = settle(traffic.offspring, traffic.placing.toarray() * size[:, None])
+    brought = solve_linear(traffic.offspring, traffic.placing.toarray() * size[:, None])
     shares = ratio(traffic.flow, traffic.rate[at])
     onward = traffic.placing.T @ (shares[:, None] * (traffic.offspring @ brought))
 

@@ -11,7 +11,7 @@ FEWEST_ITERATED = 300
 MOST_SWEEPS = 1000
 
 
-def settle(links: csr_array, constant: Floats) -> Floats:
+def solve_linear(links: csr_array, constant: Floats) -> Floats:
     """Infinite if the equations are singular.
 
     Tangled networks fill in under elimination but soon settle, and long lines do the opposite.

@@ -11,7 +11,7 @@ from solvers.model.fields import Floats
 from solvers.model.network.resolved import Mask, ResolvedNetwork
 from solvers.model.result import Measures
 from solvers.model.validation import echo
-from solvers.networks.qna.linear import ratio, settle
+from solvers.networks.qna.linear import ratio, solve_linear
 from solvers.networks.qna.traffic import Traffic
 from solvers.networks.qna.waits import Waits
 from solvers.networks.solution import Means, network_solution
@@ -127,7 +127,7 @@ def _journeys(traffic: Traffic) -> Journeys:
     # The stays that end among the descendants of one visit.
     family = np.ones_like(ending)
     if (traffic.copies != 1).any():
-        family = settle(traffic.offspring, ending)
+        family = solve_linear(traffic.offspring, ending)
     steps = csr_array(diags_array(1 / family) @ traffic.offspring @ diags_array(family))
     starts = _entering(traffic) * family
     return Journeys(starts, traffic.flow * family, steps, ratio(ending, family))
@@ -135,7 +135,7 @@ def _journeys(traffic: Traffic) -> Journeys:
 
 def _remaining(journeys: Journeys, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """The mean time to come from each stop, and the variance that one pass there adds."""
-    to_come = settle(journeys.steps, mean)
+    to_come = solve_linear(journeys.steps, mean)
     after = journeys.steps @ to_come
     steps = journeys.steps.tocoo()
     squares = steps.data * (to_come[steps.col] - after[steps.row]) ** 2

@@ -11,7 +11,7 @@ from solvers.model.errors import Unstable
 from solvers.model.fields import Floats
 from solvers.model.network import CustomerClass, ResolvedNetwork
 from solvers.model.validation import echo
-from solvers.networks.qna.linear import ratio, settle
+from solvers.networks.qna.linear import ratio, solve_linear
 from solvers.networks.stability import open_work
 from solvers.networks.traffic.visits import mean_visits
 from solvers.work import Progress
@@ -118,7 +118,7 @@ def _visits(
     offspring = csr_array(diags_array(copies[visited]) @ _ways(customers)[0])
     visits = np.zeros(len(visited))
     entering = customers.entry_rates[visited] / customers.arrival_rate
-    visits[visited] = settle(csr_array(offspring.T), entering)
+    visits[visited] = solve_linear(csr_array(offspring.T), entering)
     # The equations have a solution with nothing negative only if every family dies out.
     if not (visits.min() >= 0 and visits.max() < MOST_DESCENDANTS):
         node = network.stations[int((copies * visited).argmax())]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from solvers.model.fields import Floats
-from solvers.networks.qna.linear import ratio, settle
+from solvers.networks.qna.linear import ratio, solve_linear
 from solvers.networks.qna.traffic import Traffic
 
 # Departures from a station are taken to be no smoother than service of this scv would make them.
@@ -71,5 +71,5 @@ def qna_variability(traffic: Traffic, stations: Stations) -> Variability:
     excess = carried @ (stations.imprint(service_scv) - clumping)
     excess += (outer * entry).T @ (traffic.source_dispersion - 1)
     links = diags_array(merging) @ carried @ diags_array(1 - stations.load**2)
-    arrival_scv = settle(csr_array(links), np.maximum(1 + merging * excess, 0))
+    arrival_scv = solve_linear(csr_array(links), np.maximum(1 + merging * excess, 0))
     return Variability(arrival_scv, service_scv, merging)
