@@ -9,7 +9,8 @@ from solvers.method import Method
 from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.validation import echo
-from solvers.networks.open_blocking.decomposition import cost, decompose, links_of
+from solvers.networks.open_blocking.decomposition import cost, decompose
+from solvers.networks.open_blocking.layout import holds_up, links_of, place_count
 
 # A sweep visits every place, and cannot be interrupted.
 MOST_PLACES = 1_000_000
@@ -36,11 +37,10 @@ def _objection(model: Network) -> str | None:
         return "it needs `routing` in place of `visits`"
     if not any(node.capacity for node in nodes):
         return "it needs a station with a `capacity`"
-    sizes = [node.capacity or node.servers for node in nodes]
-    if sum(size for size in sizes if size < math.inf) > MOST_PLACES:
+    if place_count(network) > MOST_PLACES:
         return f"it takes at most {MOST_PLACES:,} servers and places to wait"
     for source, target, _ in links_of(network).tolist():
-        if nodes[source].servers == math.inf and nodes[target].blocking not in (None, "reject"):
+        if nodes[source].servers == math.inf and holds_up(nodes[target]):
             return f"station {echo(nodes[source].name)} has infinite servers that can be blocked"
     return None
 
