@@ -1,1 +1,1 @@
-"""Each module here has `FAMILIES`, a list of `study.Family`."""
+"""Each module here has `FAMILIES`, a sequence of `study.Family`."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.accuracy.families.queues import NOT_EXPONENTIAL, pick, random_time, spread
+from benchmarks.accuracy.draws import NOT_EXPONENTIAL, pick, random_time, spread
 from benchmarks.accuracy.study import Family, Model
 from solvers.model.features import Feature
 

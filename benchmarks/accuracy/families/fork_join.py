@@ -11,37 +11,39 @@ from solvers.networks.fork_join.longest import longest
 from solvers.work import unwatched
 
 
-def _station(random: np.random.Generator, load: float, *, forks: bool, general: bool) -> Model:
+def _station(generator: np.random.Generator, load: float, *, forks: bool, general: bool) -> Model:
     """A station that has the given load at one arrival in a time unit."""
-    servers = int(random.choice([1, 1, 1, 2, 4]))
-    count = int(random.choice([2, 2, 3, 4, 8])) if forks else 1
-    means = random.uniform(0.3, 1, count) if random.random() < 0.5 else np.ones(count)
-    scv = float(random.choice([0.25, 0.5, 1, 2, 4])) if general else 1.0
-    synchronized = not forks or random.random() < 0.7
+    servers = int(generator.choice([1, 1, 1, 2, 4]))
+    count = int(generator.choice([2, 2, 3, 4, 8])) if forks else 1
+    means = generator.uniform(0.3, 1, count) if generator.random() < 0.5 else np.ones(count)
+    scv = float(generator.choice([0.25, 0.5, 1, 2, 4])) if general else 1.0
+    synchronized = not forks or generator.random() < 0.7
     held = means.max()
     if not synchronized:
         held = longest([Gamma(mean=float(mean), scv=scv) for mean in means], unwatched).mean
-    shape = {} if scv == 1 else {"type": str(random.choice(["gamma", "lognormal"])), "scv": scv}
+    shape = {} if scv == 1 else {"type": str(generator.choice(["gamma", "lognormal"])), "scv": scv}
     times = [{"mean": round(float(mean * load * servers / held), 4), **shape} for mean in means]
     if not forks:
         return {"servers": servers, "service": times[0]}
     return {"servers": servers, "branches": times, "synchronizing_queues": bool(synchronized)}
 
 
-def _stations(random: np.random.Generator, count: int, load: float, general: bool) -> list[Model]:
-    loads = load * random.permutation([1, *random.uniform(0.3, 1, count - 1)])
-    forks = random.permutation([True, *(random.random(count - 1) < 0.25)])
+def _stations(
+    generator: np.random.Generator, count: int, load: float, general: bool
+) -> list[Model]:
+    loads = load * generator.permutation([1, *generator.uniform(0.3, 1, count - 1)])
+    forks = generator.permutation([True, *(generator.random(count - 1) < 0.25)])
     return [
-        {"name": f"s{at}", **_station(random, loads[at], forks=forks[at], general=general)}
+        {"name": f"s{at}", **_station(generator, loads[at], forks=forks[at], general=general)}
         for at in range(count)
     ]
 
 
-def _open(random: np.random.Generator) -> Model:
-    count, general = int(random.integers(1, 4)), random.random() < 0.5
-    stations = _stations(random, count, random.uniform(0.2, 0.88), general)
-    again = 0.25 if count > 1 and random.random() < 0.3 else 0
-    scv = float(random.choice([0.5, 1, 1, 2])) if general else 1
+def _open(generator: np.random.Generator) -> Model:
+    count, general = int(generator.integers(1, 4)), generator.random() < 0.5
+    stations = _stations(generator, count, generator.uniform(0.2, 0.88), general)
+    again = 0.25 if count > 1 and generator.random() < 0.3 else 0
+    scv = float(generator.choice([0.5, 1, 1, 2])) if general else 1
     shape = {} if scv == 1 else {"type": "gamma", "scv": scv}
     stations[0]["arrivals"] = {"rate": 1 - again, **shape}
     if again:
@@ -51,10 +53,12 @@ def _open(random: np.random.Generator) -> Model:
     return {"kind": "network", "stations": stations}
 
 
-def _closed(random: np.random.Generator, general_share: float = 0.4) -> Model:
-    stations = _stations(random, int(random.integers(2, 5)), 1, random.random() < general_share)
-    population = int(random.choice([2, 3, 5, 8, 12, 20, 30]))
-    think = round(population * random.uniform(0.3, 2), 2) if random.random() < 0.5 else 0
+def _closed(generator: np.random.Generator, general_share: float = 0.4) -> Model:
+    stations = _stations(
+        generator, int(generator.integers(2, 5)), 1, generator.random() < general_share
+    )
+    population = int(generator.choice([2, 3, 5, 8, 12, 20, 30]))
+    think = round(population * generator.uniform(0.3, 2), 2) if generator.random() < 0.5 else 0
     return {"kind": "network", "population": population, "think_time": think, "stations": stations}
 
 

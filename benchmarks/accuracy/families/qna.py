@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.accuracy.study import Family, Model
 
 
-def _time(generator, mean, scvs):
+def _time(generator: np.random.Generator, mean: float, scvs: list[float]) -> Model:
     scv = float(generator.choice(scvs))
     if not scv:
         return {"type": "deterministic", "mean": mean}
@@ -15,7 +15,7 @@ def _time(generator, mean, scvs):
     return {"type": str(generator.choice(kinds)), "mean": mean, "scv": scv}
 
 
-def _routing(generator, count):
+def _routing(generator: np.random.Generator, count: int) -> np.ndarray:
     routing = np.eye(count, k=1)
     shape = generator.choice(["line", "branching", "feedback"])
     for here in range(count * (shape != "line")):
@@ -28,7 +28,7 @@ def _routing(generator, count):
     return routing
 
 
-def _station(generator, name, classes):
+def _station(generator: np.random.Generator, name: str, classes: int) -> Model:
     station = {"name": name, "servers": int(generator.choice([1, 1, 1, 1, 2, 3, 5, 12]))}
     kind = generator.random()
     if kind < 0.08 and name != "s0":

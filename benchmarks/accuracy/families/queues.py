@@ -1,40 +1,16 @@
 """Single stations with general times, for one class or several."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from benchmarks.accuracy.draws import NOT_EXPONENTIAL, pick, random_time, spread
 from benchmarks.accuracy.study import Family, Model
 from solvers.model.features import Feature
 
 SERVERS = (1, 1, 2, 2, 3, 4, 5, 8, 12, 20, 50, 100)
 FEW_SERVERS = (2, 2, 3, 4, 5, 8, 12, 20)
-SERVICE_SHAPES = ("deterministic", "erlang", "exponential", "hyperexponential", "lognormal")
 ARRIVAL_SHAPES = ("deterministic", "erlang", "exponential", "exponential", "hyperexponential")
-NOT_EXPONENTIAL = tuple(shape for shape in SERVICE_SHAPES if shape != "exponential")
-
-
-def pick(generator: np.random.Generator, options: tuple[Any, ...]) -> Any:
-    return options[generator.integers(len(options))]
-
-
-def spread(generator: np.random.Generator, low: float, high: float) -> float:
-    """Uniform on a logarithmic scale."""
-    return low * (high / low) ** generator.random()
-
-
-def random_time(
-    generator: np.random.Generator, mean: float, shapes: tuple[str, ...] = SERVICE_SHAPES
-) -> Model:
-    time = {"type": pick(generator, shapes), "mean": mean}
-    if time["type"] == "erlang":
-        time["phases"] = pick(generator, (2, 3, 4))
-    elif time["type"] == "hyperexponential":
-        time["scv"] = spread(generator, 1.5, 8)
-    elif time["type"] == "lognormal":
-        time["scv"] = spread(generator, 0.25, 4)
-    return time
 
 
 def _station(generator: np.random.Generator, most_load: float) -> Model:

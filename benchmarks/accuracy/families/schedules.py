@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from benchmarks.accuracy.families.queues import pick, random_time, spread
+from benchmarks.accuracy.draws import pick, random_time, spread
 from benchmarks.accuracy.study import Family, Model
 
 
