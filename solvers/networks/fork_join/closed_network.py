@@ -1,11 +1,10 @@
 """Closed networks with forks: every station becomes load-dependent, and the whole product form."""
 
-import itertools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from solvers.method import Solution
 from solvers.model.errors import NotConverged, TooLarge
@@ -20,6 +19,11 @@ from solvers.networks.fork_join.stations import (
     holding_times,
     quadrature_cost,
 )
+from solvers.networks.meter import Meter
+from solvers.networks.single_class.convolution import Constants
+from solvers.networks.single_class.costs import JOIN_SECONDS
+from solvers.networks.single_class.line import Line, new_tally
+from solvers.networks.single_class.subnetwork import complements
 from solvers.networks.solution import Means
 from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.work import Progress
@@ -37,51 +41,44 @@ class Equivalent(NamedTuple):
     holding: dict[int, Moments]
     rates: dict[int, Floats]
 
-    def log_weights(self, at: int) -> Floats:
-        """Of 0, 1, ... customers at a station."""
-        return np.append(0, np.cumsum(np.log(self.visits[at] / self.rates[at])))
+    def line(self, at: int) -> Line:
+        return Line(self.visits[at] / self.rates[at], float(self.network.stations[at].servers))
 
-    def complements(self, progress: Progress) -> dict[int, Floats]:
-        """The logarithms of the normalising constants of the network without each station."""
+    def complements(self, meter: Meter) -> Iterator[tuple[int, Constants]]:
+        """Each station, and the network without it, at the rates as they now stand."""
         (customers,) = self.network.classes
-        counts = np.arange(customers.population + 1)
-        thinking = special.xlogy(counts, customers.think_time) - special.gammaln(counts + 1)
-        weights = [self.log_weights(at) for at in self.rates]
-
-        def convolve(first: Floats, second: Floats) -> Floats:
-            return _log_convolution(first, second, progress)
-
-        before = list(itertools.accumulate(weights[:-1], convolve, initial=thinking))
-        after = list(itertools.accumulate(weights[:0:-1], convolve))[::-1]
-        return dict(zip(self.rates, [*map(convolve, before, after), before[-1]], strict=True))
+        thinking = customers.think_time / np.arange(1.0, customers.population + 1)
+        lines = {at: self.line(at) for at in self.rates}
+        return complements(Constants.from_cycles(thinking), lines, meter)
 
 
 def solve_flow_equivalent(model: Network, request: SolveRequest, progress: Progress) -> Solution:
-    equivalent = _equivalent(model.resolved, paired_rates, progress)
-    return _solution(equivalent, equivalent.complements(progress))
+    network = model.resolved
+    equivalent = _equivalent(network, paired_rates, progress)
+    return _solution(equivalent, Meter(_round_seconds(network), progress))
 
 
 def solve_marie(model: Network, request: SolveRequest, progress: Progress) -> Solution:
     """Each single server is solved against the flow that the rest sends it, until all agree."""
     network = model.resolved
     equivalent = _equivalent(network, anchored_rates, progress)
-    general = [
+    general = {
         at
         for at, time in equivalent.holding.items()
         if _is_single_line(network.stations[at]) and time.scv != 1
-    ]
+    }
+    meter = Meter(USUAL_ROUNDS * _round_seconds(network), progress)
     for _ in range(MOST_ROUNDS):
-        complements, change = equivalent.complements(progress), 0.0
-        for at in general:
-            rest = complements[at]
-            if rest[-1] == -np.inf:
+        change = 0.0
+        for at, rest in equivalent.complements(meter):
+            if at not in general or not (cycles := rest.cycles())[-1]:
                 continue
-            arrivals = np.append(equivalent.visits[at] * np.exp(-np.diff(rest))[-2::-1], 0)
+            arrivals = np.append(equivalent.visits[at] / cycles[-2::-1], 0)
             rates = marie_rates(equivalent.holding[at], arrivals)
             change = max(change, np.abs(rates / equivalent.rates[at] - 1).max())
             equivalent.rates[at] = rates
         if change < TOLERANCE:
-            return _solution(equivalent, equivalent.complements(progress))
+            return _solution(equivalent, meter)
     raise NotConverged(f"Marie's method did not settle in {MOST_ROUNDS} rounds. Try /v1/simulate.")
 
 
@@ -96,15 +93,22 @@ def closed_cost(model: Network, request: SolveRequest, rounds: int = 1) -> float
             pointer=customers.origin.pointer("population"),
         )
     pairs = sum(len(node.branches) - 1 for node in network.stations if drifts_apart(node))
-    convolutions = 3 * rounds * len(customers.service)
-    each = pairs * 1e-4 + population * (convolutions * 2e-6 + pairs * 2e-5)
-    each += population**2 * (convolutions + pairs) * 6e-9
+    pairing = pairs * (1e-4 + 2e-5 * population + 6e-9 * population**2)
     integrated = (node for node in network.stations if rounds > 1 or not drifts_apart(node))
-    return 4e-4 + visits_cost(customers) + quadrature_cost(integrated) + each
+    setting_up = 4e-4 + visits_cost(customers) + quadrature_cost(integrated) + pairing
+    return setting_up + rounds * _round_seconds(network)
 
 
 def marie_cost(model: Network, request: SolveRequest) -> float:
     return closed_cost(model, request, USUAL_ROUNDS)
+
+
+def _round_seconds(network: ResolvedNetwork) -> float:
+    """To solve the equivalent network once."""
+    (customers,) = network.classes
+    stations, population = len(customers.service), customers.population
+    join = JOIN_SECONDS + population * Constants.step_seconds(population // 2)
+    return stations * (math.log2(stations) + 1) * join
 
 
 def _is_single_line(node: Node) -> bool:
@@ -125,31 +129,17 @@ def _equivalent(
     return Equivalent(network, mean_visits(customers, progress), holding, rates)
 
 
-def _solution(equivalent: Equivalent, complements: dict[int, Floats]) -> Solution:
+def _solution(equivalent: Equivalent, meter: Meter) -> Solution:
     network, visits = equivalent.network, equivalent.visits
     services, waits = np.zeros((2, len(visits)))
     throughput = 0.0
-    for at, rest in complements.items():
-        node = network.stations[at]
-        # Given that the station is not empty, so that a rare one's chances do not underflow.
-        logs = (equivalent.log_weights(at) + rest[::-1])[1:]
-        chances, present = special.softmax(logs), np.arange(1, len(logs) + 1)
-        flow = chances @ equivalent.rates[at]
-        throughput = flow * special.expit(special.logsumexp(logs) - rest[-1]) / visits[at]
-        if drifts_apart(node):
-            services[at] = equivalent.holding[at].mean
-            waits[at] = chances @ present / flow - services[at]
-        else:
-            served = np.minimum(present, node.servers)
-            services[at], waits[at] = chances @ served / flow, chances @ (present - served) / flow
-    means = Means(throughput=float(throughput), visits=visits, waits=waits, services=services)
+    for at, rest in equivalent.complements(meter):
+        tally = new_tally([network.classes[0].population])
+        throughput = 1 / float(rest.joined(equivalent.line(at), tally, meter).cycles()[-1])
+        flow = throughput * visits[at]
+        services[at], waits[at] = tally.serving[0] / flow, tally.waiting[0] / flow
+        if drifts_apart(network.stations[at]):
+            response, services[at] = services[at] + waits[at], equivalent.holding[at].mean
+            waits[at] = response - services[at]
+    means = Means(throughput=throughput, visits=visits, waits=waits, services=services)
     return forked_solution(network, means)
-
-
-def _log_convolution(first: Floats, second: Floats, progress: Progress) -> Floats:
-    total = first + second[0]
-    for count in range(1, len(second)):
-        if count % 256 == 1:
-            progress(0.0)
-        np.logaddexp(total[count:], first[:-count] + second[count], out=total[count:])
-    return total
