@@ -17,6 +17,7 @@ from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
 from solvers.model.network import Node
 from solvers.networks.fork_join.longest import gauss_points, panel_edges
+from solvers.networks.qna.variability import with_feedback
 from solvers.queues.general import two_moments
 from solvers.work import Progress
 
@@ -26,6 +27,20 @@ MOST_CORRELATION = 0.9999
 LEAST_VARIANCE = 1e-12
 FACTOR_POINTS = 41
 FACTOR_RANGE = 6.0
+
+
+class Feed(NamedTuple):
+    """The visits to a station. The scv leaves out the share that comes straight back."""
+
+    flow: float
+    arrival_scv: float
+    feedback: float
+
+    def queue(self, node: Node, mean: float, scv: float) -> two_moments.TwoMoments:
+        """The station, or one branch of it, with a service of these moments."""
+        work, scv = self.flow * mean, with_feedback(scv, self.feedback)
+        servers = int(node.servers)
+        return two_moments.TwoMoments(servers, work, servers - work, self.arrival_scv, scv)
 
 
 class Branch(NamedTuple):
@@ -65,16 +80,12 @@ class Branch(NamedTuple):
         return np.clip((1 - delayed) * at_once + delayed * late, 0, 1)
 
 
-def queue_of(servers: float, work: float, arrival_scv: float, scv: float) -> two_moments.TwoMoments:
-    return two_moments.TwoMoments(int(servers), work, servers - work, arrival_scv, scv)
-
-
-def joined_response(node: Node, flow: float, arrival_scv: float, progress: Progress) -> float:
+def joined_response(node: Node, feed: Feed, progress: Progress) -> float:
     """The slowest branch's mean response, and what the others add to it."""
     counts = Counter(node.branches)
     branches = []
     for service in counts:
-        queue = queue_of(node.servers, flow * service.mean, arrival_scv, service.scv)
+        queue = feed.queue(node, service.mean, service.scv)
         branches.append(Branch(service, queue, two_moments.mean_wait(queue)))
     slowest = max(branches, key=lambda branch: branch.response)
     edges = panel_edges(counts, slowest.response * 2.0 ** np.arange(-8, 20, 0.5))

@@ -16,7 +16,7 @@ from scipy import special
 from solvers.model.fields import Floats
 from solvers.networks.qna.linear import ratio, solve_linear
 from solvers.networks.qna.traffic import Traffic
-from solvers.networks.qna.variability import Stations, Variability
+from solvers.networks.qna.variability import Stations, Variability, with_feedback
 from solvers.work import Progress
 
 # Classes that come back with far more work can leave the Brownian model without a solution
@@ -57,7 +57,7 @@ def bottleneck_variability(
     )
     both = ratio(variance, relief * traffic.rate)
     feedback = np.clip(1 - relief, 0, 1)
-    service_scv = np.minimum(feedback + (1 - feedback) * stations.acting_scv, both)
+    service_scv = np.minimum(with_feedback(stations.acting_scv, feedback), both)
     # Merging tends to Poisson at short times, part of which the time scales already account for.
     arrival_scv = 1 + np.sqrt(first.merging) * (both - service_scv - 1)
     sound = (stations.load > 0) & (relief > LEAST_RELIEF)

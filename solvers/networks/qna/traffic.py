@@ -80,6 +80,13 @@ def traffic_of(network: ResolvedNetwork, progress: Progress) -> Traffic:
     copies = np.array([node.multiplication for node in network.stations])
     visits = np.array([_visits(network, customers, copies, progress) for customers in classes])
     open_work(network, list(visits))
+    return traffic_with(network, visits)
+
+
+def traffic_with(network: ResolvedNetwork, visits: Floats) -> Traffic:
+    """`visits` is by class and station."""
+    classes = network.classes
+    copies = np.array([node.multiplication for node in network.stations])
     owner, station = np.nonzero([customers.route.visited for customers in classes])
     times = [classes[c].service[at] for c, at in zip(owner.tolist(), station.tolist(), strict=True)]
     routings, exits, entries = zip(*map(_ways, classes), strict=True)

@@ -1,6 +1,6 @@
 """Whitt's equations for the variability of the arrivals at each station, all classes as one."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
@@ -12,6 +12,8 @@ from solvers.networks.qna.traffic import Traffic
 # Departures from a station are taken to be no smoother than service of this scv would make them.
 LEAST_SERVICE_SCV = 0.2
 
+Values = TypeVar("Values", float, Floats)
+
 
 class Variability(NamedTuple):
     """By station: the GI/G/m queue that stands for it, with its feedback folded into service."""
@@ -20,6 +22,8 @@ class Variability(NamedTuple):
     service_scv: Floats
     merging: Floats
     """The share of their departure from Poisson that the merged streams keep."""
+    feedback: Floats
+    """The share of its visits that come straight back from it."""
 
 
 class Stations:
@@ -46,6 +50,11 @@ class Stations:
         return np.asarray(self.load**2 * (1 + excess / np.sqrt(self.servers)))
 
 
+def with_feedback(scv: Values, feedback: Values) -> Values:
+    """The scv of a service together with the repeats that follow it at once."""
+    return feedback + (1 - feedback) * scv
+
+
 def qna_variability(traffic: Traffic, stations: Stations) -> Variability:
     placing = traffic.placing
     moves = csr_array(placing.T @ diags_array(traffic.flow) @ traffic.offspring @ placing)
@@ -54,7 +63,7 @@ def qna_variability(traffic: Traffic, stations: Stations) -> Variability:
     entering = csr_array(diags_array(traffic.source_rate) @ traffic.entries @ placing)
     fresh = moves.sum(axis=0) + entering.sum(axis=0)
     feedback = ratio(returning, traffic.rate)
-    service_scv = feedback + (1 - feedback) * stations.acting_scv
+    service_scv = with_feedback(stations.acting_scv, feedback)
 
     # Each stream's share of the arrivals that it joins, and its customers for each at its origin.
     per_arrival = diags_array(ratio(np.ones_like(fresh), fresh))
@@ -72,4 +81,4 @@ def qna_variability(traffic: Traffic, stations: Stations) -> Variability:
     excess += (outer * entry).T @ (traffic.source_dispersion - 1)
     links = diags_array(merging) @ carried @ diags_array(1 - stations.load**2)
     arrival_scv = solve_linear(csr_array(links), np.maximum(1 + merging * excess, 0))
-    return Variability(arrival_scv, service_scv, merging)
+    return Variability(arrival_scv, service_scv, merging, feedback)

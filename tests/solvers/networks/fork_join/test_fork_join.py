@@ -135,3 +135,13 @@ def test_a_closed_network_never_outruns_its_slowest_branch(population, scv, sync
     model = line(fork, {"service": time}, population=population, think_time=think)
     throughput = solve(model, method="fork_join_marie")["system"]["throughput"]
     assert 0 < throughput <= math.nextafter(min(1, population / (2 + think)), 2) + 1e-9
+
+
+@pytest.mark.parametrize("scv", [0.1, 4])
+def test_immediate_feedback_gives_the_exact_single_server(scv):
+    # In the number present, it is M/G/1 with a geometric sum of services.
+    again, load = 0.6, 0.7
+    branch = {"type": "gamma", "mean": 1, "scv": scv}
+    model = lone(load * (1 - again), [branch], routing={"f": again})
+    found = solve(model, method="fork_join_decomposition")["system"]["mean_in_system"]
+    assert found == close(load + load**2 * (1 + again + (1 - again) * scv) / (2 * (1 - load)))
