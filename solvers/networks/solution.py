@@ -142,11 +142,15 @@ def _end_to_end(throughput: float, stations: Sequence[Measures]) -> Measures:
     )
 
 
-def bottleneck_of(network: ResolvedNetwork, stations: dict[str, Measures]) -> str | None:
+def bottleneck_of(
+    network: ResolvedNetwork, stations: dict[str, Measures], *, tie: float = TIE
+) -> str | None:
     """The station that does the greatest share of the work that it could do under a long line."""
     loads = {name: station.get("utilization", 0.0) for name, station in stations.items()}
+    # Repeated services keep a station busy without making it the limit.
+    repeats = any(node.blocking in ("repeat_random", "repeat_fixed") for node in network.stations)
     for index, node in enumerate(network.stations):
-        if node.station.load_factors:
+        if node.station.load_factors or (repeats and loads[node.name]):
             found = stations[node.name]
             work = sum(
                 (found["classes"][c.name] if c.name else found)["throughput"]
@@ -155,7 +159,7 @@ def bottleneck_of(network: ResolvedNetwork, stations: dict[str, Measures]) -> st
             )
             loads[node.name] = work / node.station.top_speed
     busiest = max(loads.values())
-    return next((name for name, load in loads.items() if 0 < load >= busiest * (1 - TIE)), None)
+    return next((name for name, load in loads.items() if 0 < load >= busiest * (1 - tie)), None)
 
 
 def _check_population(customers: CustomerClass, measures: Measures) -> None:

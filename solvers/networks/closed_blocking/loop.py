@@ -11,9 +11,12 @@ from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
 from solvers.model.result import Measures
-from solvers.networks.solution import add_only_class, unvisited_warnings
+from solvers.networks.solution import add_only_class, bottleneck_of, unvisited_warnings
 from solvers.networks.traffic.visits import mean_visits
 from solvers.work import Progress
+
+# Loads this close differ by what the balancing of the flows leaves.
+TIE = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,10 +137,8 @@ def solution_of(network: ResolvedNetwork, loop: Loop, found: Estimate) -> Soluti
     stations = {node.name: own.get(node.name, unvisited.copy()) for node in network.stations}
     solution = Solution(system, stations, unvisited_warnings(network))
     add_only_class(solution, network)
-    if staffed := [name for name, station in own.items() if "utilization" in station]:
-        # Repeated services keep a station busy without making it the limit.
-        work = dict(zip(own, found.flows * loop.means / loop.servers, strict=False))
-        system["bottleneck"] = max(staffed, key=lambda name: round(work[name], 7))
+    if bottleneck := bottleneck_of(network, stations, tie=TIE):
+        system["bottleneck"] = bottleneck
     return solution
 
 

@@ -9,7 +9,13 @@ from solvers.model.network import ResolvedNetwork
 from solvers.model.result import Measures
 from solvers.networks.open_blocking import sweeps
 from solvers.networks.open_blocking.sweeps import Records
-from solvers.networks.solution import Means, end_to_end_sets, network_solution, with_classes
+from solvers.networks.solution import (
+    Means,
+    bottleneck_of,
+    end_to_end_sets,
+    network_solution,
+    with_classes,
+)
 
 
 def solution_of(network: ResolvedNetwork, order: list[int], stations: Records) -> Solution:
@@ -40,8 +46,7 @@ def solution_of(network: ResolvedNetwork, order: list[int], stations: Records) -
     completed = float((flows * stations["draws"]) @ stations["exit"]) if inside.any() else admitted
     for each in end_to_end_sets(solution):
         each.update(Measures(throughput=completed, prob_loss=float(lost.sum() / outside.sum())))
-    serving = flows * (stations["stay"] - stations["blocked"]) / stations["servers"]
-    if "bottleneck" in solution.system:
-        solution.system["bottleneck"] = network.stations[order[int(serving.argmax())]].name
+    if bottleneck := bottleneck_of(network, solution.stations):
+        solution.system["bottleneck"] = bottleneck
     solution.two_moments_suffice = True
     return solution
