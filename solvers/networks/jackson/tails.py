@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
@@ -11,6 +12,7 @@ from solvers.model.validation import echo
 from solvers.networks.jackson.journeys import response_cost, whole_response, whole_wait
 from solvers.networks.jackson.paths import NotExact, Paths
 from solvers.networks.jackson.stations import Alone, Delays, mixture, service_delay
+from solvers.networks.solution import station_names
 from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations
 from solvers.work import Progress
 
@@ -34,10 +36,7 @@ def add_tails(
         *_end_to_end(solution, network, stations),
     ]
     for done, (delays, places) in enumerate(tasks):
-
-        def advance(share: float, done: int = done) -> None:
-            progress((done + share) / len(tasks))
-
+        advance = stage(progress, done / len(tasks), (done + 1) / len(tasks))
         found = delay_measures(request, *delays, advance)
         for measures in places:
             measures.update(found)
@@ -77,11 +76,11 @@ def _at_stations(
         delays = station.delays()
         yield delays, [measures, *by_class]
         if None in delays:
-            lacking.append(station.node.name)
+            lacking.append(index)
     if lacking:
-        more = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
+        names = station_names(network, lacking, most=1)
         solution.warnings.append(
-            f"Percentiles or tails are left out at station {echo(lacking[0])}{more}: under its "
+            f"Percentiles or tails are left out at station {names}: under its "
             f"`discipline` or `load_factors`, they depend on who arrives later. {_WAY_OUT}"
         )
 
