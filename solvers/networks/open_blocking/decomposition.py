@@ -1,6 +1,7 @@
 """Runs the sweeps until they settle, and estimates how long that takes."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,10 @@ from solvers.work import Progress
 TOLERANCE = 1e-10
 # The share by which a station's flows in and out may then differ.
 IMBALANCE = 1e-4
+# The chance of a full station past which holding nodes are far off.
+OFTEN_FULL = 0.1
 STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 3e-5
-MOST_SLICES, MOST_SWEEPS_IN_SLICE = 30, 5000
+MOST_SLICES, MOST_SWEEPS_IN_SLICE, SWEEPS_WATCHED = 30, 5000, 8
 
 
 def cost(model: Network, request: SolveRequest) -> float:
@@ -62,18 +65,37 @@ def decompose(
     order = downstream_order(network)
     stations, incoming, outgoing = records_of(network, order)
     most = min(math.ceil(SLICE_SECONDS / _sweep_seconds(network)), MOST_SWEEPS_IN_SLICE)
+    stride = 1.0
+
+    def sweep(times: int) -> bool:
+        return sweeps.sweep(stations, incoming, outgoing, entropy, stride, times, TOLERANCE)
+
     for done in range(MOST_SLICES):
-        if sweeps.sweep(stations, incoming, outgoing, entropy, most, TOLERANCE):
+        if sweep(most):
             for index, found in zip(order, stations, strict=True):
                 _require_keeping_up(network.stations[index], found)
             if _is_balanced(stations):
-                return solution_of(network, order, stations)
+                solution = solution_of(network, order, stations)
+                solution.warnings += _holding_warnings(stations) if entropy else []
+                return solution
             break
+        if _swings(stations, sweep):
+            stride /= 2
         progress(done / MOST_SLICES)
     raise NotConverged(
         "The flows between the stations did not settle, as happens when equal bottlenecks have "
         "much room between them. Send the model to /v1/simulate."
     )
+
+
+def _swings(stations: Records, sweep: Callable[[int], bool]) -> bool:
+    """Whether the flows overshoot and turn back, where slow ones would creep one way."""
+    flows = [stations["flow"].copy()]
+    for _ in range(SWEEPS_WATCHED):
+        sweep(1)
+        flows.append(stations["flow"].copy())
+    travelled = np.abs(np.diff(flows, axis=0)).sum()
+    return bool(travelled > 2 * np.abs(flows[-1] - flows[0]).sum())
 
 
 def _sweep_seconds(network: ResolvedNetwork) -> float:
@@ -87,6 +109,15 @@ def _require_keeping_up(node: Node, found: Any) -> None:
             place += ", with the time that it is estimated to lose to full stations,"
         work = float((found["outside"] + found["inflow"]) * found["stay"])
         require_stable(work, node.station, place=place, at=node.pointer)
+
+
+def _holding_warnings(stations: Records) -> list[str]:
+    if not (stations["full"][stations["rule"] == sweeps.AFTER_SERVICE] > OFTEN_FULL).any():
+        return []
+    return [
+        "A station is often full, where this method overstates blocking and can miss half the "
+        "throughput. Leave `method` out, or send the model to /v1/simulate."
+    ]
 
 
 def _is_balanced(stations: Records) -> bool:

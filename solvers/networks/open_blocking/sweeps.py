@@ -47,8 +47,8 @@ Records = NDArray[Any]
 
 
 @inner
-def _gather(stations: Records, incoming: Records, index: int, entropy: bool) -> None:
-    """Merge the streams that come to a station."""
+def _gather(stations: Records, incoming: Records, index: int, entropy: bool, stride: float) -> None:
+    """Merge the streams that come to a station. Its offered rate moves by a share, `stride`."""
     station = stations[index]
     inflow, spread, bursts = 0.0, 0.0, 0.0
     for position in range(station["in_start"], station["in_end"]):
@@ -65,7 +65,8 @@ def _gather(stations: Records, incoming: Records, index: int, entropy: bool) -> 
         free = max(station["room"], LEAST_ROOM)
     else:
         free = max(1 - inflow * station["delay"] / station["feeders"], LEAST_FREE)
-    station["inflow"], station["offered"] = inflow, inflow / free
+    station["inflow"] = inflow
+    station["offered"] = stride * inflow / free + (1 - stride) * station["offered"]
     outside, outside_scv = station["outside"], station["outside_scv"]
     if inflow + outside > 0 and entropy:
         station["arrival_scv"] = (inflow + outside) / (bursts + outside / (1 + outside_scv)) - 1
@@ -148,7 +149,13 @@ def _solve(stations: Records, index: int, entropy: bool) -> float:
 
 @kernel
 def sweep(
-    stations: Records, incoming: Records, outgoing: Records, entropy: bool, most: int, goal: float
+    stations: Records,
+    incoming: Records,
+    outgoing: Records,
+    entropy: bool,
+    stride: float,
+    most: int,
+    goal: float,
 ) -> bool:
     """Sweep down and back, `most` times at most. Return whether every change fell below `goal`."""
     count = len(stations)
@@ -158,7 +165,7 @@ def sweep(
             index = step if step < count else 2 * count - 1 - step
             _stretch(stations, outgoing, index)
             if step < count:
-                _gather(stations, incoming, index, entropy)
+                _gather(stations, incoming, index, entropy, stride)
             change += _solve(stations, index, entropy)
         if change < goal * count:
             return True
@@ -167,4 +174,4 @@ def sweep(
 
 @warm_up
 def _warm() -> None:
-    sweep(np.zeros(0, STATION), np.zeros(0, LINK), np.zeros(0, LINK), False, 1, 1.0)
+    sweep(np.zeros(0, STATION), np.zeros(0, LINK), np.zeros(0, LINK), False, 1.0, 1, 1.0)

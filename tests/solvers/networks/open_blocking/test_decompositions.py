@@ -103,3 +103,11 @@ def test_every_customer_is_served_or_lost(pair, stations):
     system = solve(line(means, rooms, pair[1]), method=pair[0])["system"]
     assert system["throughput"] + system["prob_loss"] == close(1, 1e-6)
     assert system["throughput"] * max(means) <= 1 + 1e-6
+
+
+def test_flows_that_swing_are_damped_until_they_settle():
+    model = line([1, 1, 1, 1, 4], [1] * 5, "after_service")
+    result = solve(model, method="holding_nodes")
+    for station in result["stations"].values():
+        assert station["throughput"] == close(1 - result["system"]["prob_loss"], 1e-6)
+    assert any("overstates blocking" in warning for warning in result["warnings"])
