@@ -1,0 +1,279 @@
+"""The client for asyncio. It mirrors `_sync`, and `_calls` holds what both do."""
+
+import asyncio
+from collections.abc import AsyncIterator, Collection, Mapping
+from functools import partial
+from typing import Any, Self
+
+import httpx
+
+from sojourn_client import _calls
+from sojourn_client._calls import CSV, JSON, Handle, Progress
+from sojourn_client._encoding import LogFile
+from sojourn_client._link import HTTP_OPTIONS, RETRY_SECONDS, Deadline, Link, Steps, Value
+
+
+class AsyncClient:
+    """`Client` for asyncio. To cancel the task of a computation cancels its job."""
+
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        api_key: str | None = None,
+        retry_seconds: float = RETRY_SECONDS,
+        http_client: httpx.AsyncClient | None = None,
+    ) -> None:
+        self._link = Link(url, api_key, retry_seconds)
+        self._owns_http = http_client is None
+        self._http = http_client or httpx.AsyncClient(**HTTP_OPTIONS)
+
+    @property
+    def url(self) -> str:
+        """The service's address, without any password."""
+        return self._link.url
+
+    def __repr__(self) -> str:
+        return f"AsyncClient({self.url!r})"
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.aclose()
+
+    async def aclose(self) -> None:
+        """Close the connections. Jobs go on."""
+        if self._owns_http:
+            await self._http.aclose()
+
+    async def solve(
+        self,
+        model: Mapping[str, Any],
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Analyse a model, exactly or approximately."""
+        return await self._compute("solve", {"model": model, **fields}, progress, timeout)
+
+    async def simulate(
+        self,
+        model: Mapping[str, Any],
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Simulate a model, with confidence intervals."""
+        return await self._compute("simulate", {"model": model, **fields}, progress, timeout)
+
+    async def compare(
+        self,
+        models: Mapping[str, Mapping[str, Any]],
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Simulate several models on common random numbers, each against the first."""
+        return await self._compute("compare", {"models": models, **fields}, progress, timeout)
+
+    async def replay(
+        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
+    ) -> Any:
+        """Replay given arrival and service times, customer by customer."""
+        return await self._compute("replay", fields, progress, timeout)
+
+    async def sweep(
+        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
+    ) -> Any:
+        """Solve or simulate at every point of a grid."""
+        return await self._compute("sweep", fields, progress, timeout)
+
+    async def plan(
+        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
+    ) -> Any:
+        """Find the least capacity, or the most load, that meets targets."""
+        return await self._compute("plan", fields, progress, timeout)
+
+    async def staffing(
+        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
+    ) -> Any:
+        """Find the servers that each interval needs."""
+        return await self._compute("staffing", fields, progress, timeout)
+
+    async def fit(
+        self,
+        samples: Collection[float],
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Fit distributions to samples."""
+        return await self._compute("fit", {"samples": samples, **fields}, progress, timeout)
+
+    async def logs_fit(
+        self,
+        file: LogFile,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Make a model from a log: a path, bytes or a binary file."""
+        return await self._compute("logs/fit", {"file": file, **fields}, progress, timeout)
+
+    async def logs_replay(
+        self,
+        file: LogFile,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Replay a log: a path, bytes or a binary file."""
+        return await self._compute("logs/replay", {"file": file, **fields}, progress, timeout)
+
+    async def run(
+        self,
+        operation: str,
+        request: Mapping[str, Any],
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+    ) -> dict[str, Any]:
+        """The result of `POST /v1/{operation}`. A log goes under `file`, beside its query."""
+        return await self._compute(operation, request, progress, timeout)
+
+    async def csv(
+        self,
+        operation: str,
+        request: Mapping[str, Any],
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+    ) -> str:
+        """As `run`, for a result that is a table: that of `sweep` or `staffing`."""
+        return await self._compute(operation, request, progress, timeout, CSV)
+
+    async def submit(
+        self, operation: str, request: Mapping[str, Any], *, idempotency_key: str | None = None
+    ) -> "AsyncJob":
+        """Make a job and return at once. The same key and request give the same job."""
+        steps = _calls.submit(self._link, operation, request, idempotency_key)
+        return AsyncJob(self, await self._drive(steps))
+
+    async def job(self, job_id: str) -> "AsyncJob":
+        """The job with this id."""
+        return AsyncJob(self, await self._drive(_calls.read(self._link, job_id)))
+
+    async def jobs(
+        self, *, status: str | None = None, page_size: int = 100
+    ) -> AsyncIterator["AsyncJob"]:
+        """Every job, or those with one status, newest first. Pages are fetched as needed."""
+        path = _calls.first_page(status, page_size)
+        while path:
+            page = await self._drive(_calls.get(self._link, path, "jobs", "next"))
+            for document in page["jobs"]:
+                yield AsyncJob(self, document)
+            path = page["next"]
+
+    async def cancel_job(self, job_id: str) -> "AsyncJob":
+        """Stop a job's work and keep its record. One that has ended stays as it is."""
+        return AsyncJob(self, await self._drive(_calls.cancel(self._link, job_id)))
+
+    async def delete_job(self, job_id: str) -> None:
+        """Stop a job's work and remove its record."""
+        await self._drive(_calls.delete(self._link, job_id))
+
+    async def methods(self) -> list[Any]:
+        """The methods of analysis, in the order in which `auto` tries them."""
+        catalogue = await self._drive(_calls.get(self._link, "/v1/methods", "methods"))
+        return catalogue["methods"]
+
+    async def health(self) -> dict[str, Any]:
+        """Raise unless the API is alive. It is asked once."""
+        return await self._drive(_calls.probe(self._link, "/healthz", 0))
+
+    async def readiness(self, *, wait: float = 0) -> dict[str, Any]:
+        """Raise, with the reason, unless jobs can run now or within `wait` seconds."""
+        return await self._drive(_calls.probe(self._link, "/readyz", wait))
+
+    async def metrics(self) -> str:
+        """The service's metrics, in Prometheus's text format."""
+        return await self._drive(_calls.metrics(self._link))
+
+    async def openapi(self) -> dict[str, Any]:
+        """The service's OpenAPI document."""
+        return await self._drive(_calls.get(self._link, "/openapi.json", "openapi"))
+
+    async def _compute(
+        self,
+        operation: str,
+        request: Mapping[str, Any],
+        progress: Progress | None,
+        timeout: float | None,
+        accept: str = JSON,
+    ) -> Any:
+        handle = partial(AsyncJob, self)
+        return await self._drive(
+            _calls.compute(self._link, operation, request, handle, progress, timeout, accept)
+        )
+
+    async def _drive(self, steps: Steps[Value]) -> Value:
+        outcome: Any = None
+        while True:
+            try:
+                failed = isinstance(outcome, BaseException)
+                step = steps.throw(outcome) if failed else steps.send(outcome)
+            except StopIteration as end:
+                return end.value
+            try:
+                outcome = await self._perform(step)
+            except BaseException as error:  # noqa: BLE001 (the steps handle it, or raise it again)
+                outcome = error
+
+    async def _perform(self, step: dict[str, Any] | float) -> httpx.Response | None:
+        if isinstance(step, dict):
+            return await self._http.request(**step)
+        await asyncio.sleep(step)
+        return None
+
+
+class AsyncJob(Handle):
+    """Work on the service. Its attributes are as last seen, and `refresh` looks again."""
+
+    def __init__(self, client: AsyncClient, document: dict[str, Any]) -> None:
+        super().__init__(document)
+        self._client = client
+
+    async def result(
+        self, *, progress: Progress | None = None, timeout: float | None = None
+    ) -> dict[str, Any]:
+        """Wait for the result, or raise the job's error. An interruption leaves the job running."""
+        return await self._wait(progress, timeout, JSON)
+
+    async def csv(self, *, progress: Progress | None = None, timeout: float | None = None) -> str:
+        """As `result`, for one that is a table."""
+        return await self._wait(progress, timeout, CSV)
+
+    async def refresh(self) -> Self:
+        """Read the job again."""
+        self.document = (await self._client.job(self.id)).document
+        return self
+
+    async def cancel(self) -> Self:
+        """Stop the work and keep the record. A job that has ended stays as it is."""
+        self.document = (await self._client.cancel_job(self.id)).document
+        return self
+
+    async def delete(self) -> None:
+        """Stop the work and remove the record."""
+        await self._client.delete_job(self.id)
+
+    async def _wait(self, progress: Progress | None, timeout: float | None, accept: str) -> Any:
+        steps = _calls.wait(self._client._link, self, progress, Deadline.after(timeout), accept)
+        return await self._client._drive(steps)
