@@ -26,7 +26,10 @@ async def list_methods(request: Request) -> Response:
 @router.get(
     "/healthz",
     summary="Is the API alive?",
-    responses={200: openapi.answer(openapi.Health, "It is, with or without Redis.")},
+    responses={
+        200: openapi.answer(openapi.Health, "It is, with or without Redis."),
+        **openapi.problems(),
+    },
 )
 async def check_alive() -> Response:
     return JSONResponse({"status": "alive"})
@@ -54,6 +57,7 @@ async def check_ready(request: Request) -> Response:
     "/metrics",
     summary="Metrics for Prometheus",
     response_class=PlainTextResponse,
+    response_description="Prometheus's text format.",
     responses=openapi.problems(401),
 )
 async def read_metrics(request: Request) -> Response:

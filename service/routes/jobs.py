@@ -87,6 +87,7 @@ async def cancel_job(request: Request) -> Response:
     "/{id}",
     summary="Delete a job, cancelling it if need be",
     status_code=204,
+    response_description="It is gone.",
     responses=openapi.problems(401, 404, 503),
     openapi_extra={"parameters": [_ID]},
 )

@@ -8,15 +8,18 @@ from pydantic import Field, model_validator
 
 from solvers.analysis import INSTANT_SECONDS
 from solvers.fitting.fits import Fitted, fit_cost, fit_samples
-from solvers.model.fields import SMALLEST, Schema, TimeOrZero, refuse
+from solvers.model.fields import LARGEST, SMALLEST, Schema, refuse
 from solvers.model.limits import Limits
 from solvers.work import Part, Progress
+
+# The request has no `time_unit`, so these are plain numbers.
+Observed = Annotated[float, Field(ge=0, le=LARGEST)]
 
 
 class FitRequest(Schema):
     """Samples to which to fit distributions."""
 
-    samples: Annotated[list[TimeOrZero], Field(min_length=1, fail_fast=True)]
+    samples: Annotated[list[Observed], Field(min_length=1, fail_fast=True)]
     """Service times, or times between arrivals, in the order in which they were observed."""
 
     @model_validator(mode="after")

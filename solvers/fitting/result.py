@@ -12,8 +12,11 @@ class QuantilePair(TypedDict):
     """A point of a Q-Q plot."""
 
     probability: float
+    """The share of times that lie below this point."""
     observed: float
+    """That quantile of the samples."""
     fitted: float
+    """That quantile of the distribution."""
 
 
 @documented
@@ -23,15 +26,19 @@ class DistributionFit(TypedDict):
     distribution: dict[str, Any]
     """Pastes into a model as it is."""
     mean: float
+    """The distribution's own mean."""
     scv: float
+    """Its variance over its squared mean."""
     parameters: int
     """How many numbers were estimated."""
     log_likelihood: float | None
+    """Of the samples under this distribution. Null where `aic` is."""
     aic: float | None
     """Akaike's criterion: lower is better. Null for `empirical`, unless values repeat often."""
     ks_statistic: float
     """The largest gap between the fitted and the observed distribution function."""
     qq: list[QuantilePair]
+    """Points for a Q-Q plot."""
 
 
 @documented
@@ -39,7 +46,9 @@ class Fitted(TypedDict):
     """Distributions fitted to samples."""
 
     count: int
+    """How many samples there were."""
     mean: float
+    """Their mean."""
     scv: float
     """Sample variance over squared mean."""
     autocorrelation: float

@@ -32,6 +32,7 @@ class RateInterval(TypedDict):
     start: float
     """From midnight under a daily period, and otherwise in the log's own time."""
     end: float
+    """When it ends, counted as `start` is."""
     count: int
     """How many came."""
     rate: float
@@ -81,6 +82,7 @@ class LogFitResult(LogSummary, total=False):
     rate_profile: list[RateInterval]
     """The rate of arrivals, interval by interval."""
     rate_test: RateTest
+    """Whether that rate changes by more than chance."""
     model: dict[str, Any]
     """Ready for /v1/solve and /v1/simulate."""
     predicted: Values
@@ -94,6 +96,7 @@ class LogReplayResult(LogSummary):
     """The log's served customers, as they fared and as they would have."""
 
     method: MethodUsed
+    """What gave it."""
     servers: int
     """Of the replay."""
     system: Values

@@ -12,6 +12,8 @@ documented = with_config(ConfigDict(use_attribute_docstrings=True))
 
 @documented
 class Percentile(TypedDict):
+    """A percentile of the wait or of the response time."""
+
     percent: float
     """The share of customers, from 0 to 100."""
     time: float
@@ -20,6 +22,8 @@ class Percentile(TypedDict):
 
 @documented
 class TailPoint(TypedDict):
+    """A point on the tail of the wait or of the response time."""
+
     time: float
     """One of the request's `thresholds`."""
     probability: float
@@ -111,6 +115,7 @@ class Gradient(TypedDict):
     """How much a measure rises for each unit that a field does."""
 
     value: float
+    """The derivative of the measure by the field."""
     half_width: NotRequired[float]
     """Half the width of its confidence interval."""
     estimator: Literal["perturbation_analysis", "finite_difference"]
@@ -136,6 +141,7 @@ class Errors(TypedDict):
     """Absolute relative errors: 0.05 is 5%."""
 
     median: float
+    """Half of the models had a smaller error."""
     p95: float
     """The 95th percentile."""
 
@@ -149,12 +155,17 @@ class ErrorStudy(TypedDict):
     models: int
     """How many."""
     throughput: Errors
+    """Of the throughput."""
     mean_response_time: Errors
+    """Of the mean response time."""
     mean_wait: NotRequired[Errors]
+    """Of the mean wait, where the study measured it."""
 
 
 @documented
 class MethodUsed(TypedDict):
+    """The method that gave an answer."""
+
     name: str
     """The method. /v1/methods lists those that `solve` can use."""
     accuracy: Accuracy
@@ -192,8 +203,11 @@ class CurvePoint(TypedDict):
     populations: NotRequired[list[int]]
     """With several classes: of each, in the listed order."""
     system: Measures
+    """Measures of the whole network."""
     classes: NotRequired[dict[str, Measures]]
+    """Measures of each class of customer, by name."""
     stations: NotRequired[dict[str, Measures]]
+    """Measures of each station, by name."""
 
 
 @documented
