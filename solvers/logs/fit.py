@@ -9,12 +9,12 @@ from solvers.fitting.fits import fit_cost, fit_samples
 from solvers.fitting.result import Fitted
 from solvers.logs.prediction import PREDICTION_SECONDS, candidates, predict, solvable
 from solvers.logs.profile import Profile, rate_profile, uneven_days
-from solvers.logs.reading import reading_cost
+from solvers.logs.reading import likely_rows, reading_cost
 from solvers.logs.reading.options import DAY, SECONDS
 from solvers.logs.schema import LogFitRequest, LogFitResult, RateInterval
 from solvers.logs.station import patience_field, schedule, servers_field
 from solvers.logs.visits import Visits, observe
-from solvers.logs.work import LogWork, likely_rows, read, stage
+from solvers.logs.work import LogWork, read, stage
 from solvers.model.fields import Floats
 from solvers.model.limits import Limits
 from solvers.model.result import Values

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.logs.reading import reading_cost
+from solvers.logs.reading import likely_rows, reading_cost
 from solvers.logs.schema import LogReplayRequest, LogReplayResult
 from solvers.logs.servers import most_busy
 from solvers.logs.visits import PERCENTILES, Visits, observe
-from solvers.logs.work import LogWork, likely_rows, read, stage
+from solvers.logs.work import LogWork, read, stage
 from solvers.model.errors import InvalidRequest, UnreadableLog
 from solvers.model.limits import Limits
 from solvers.simulation.replay.history import replay_station

@@ -6,14 +6,10 @@ from typing import Any
 
 from solvers.analysis import INSTANT_SECONDS
 from solvers.logs.reading import LogOptions, read_log
-from solvers.logs.reading.size import is_workbook
 from solvers.logs.schema import LogSummary
 from solvers.logs.visits import Visits
 from solvers.model.limits import Limits
 from solvers.work import Progress
-
-# What a row of a few times packs to, in a workbook.
-ROW_BYTES = 30
 
 
 class LogWork:
@@ -27,11 +23,6 @@ class LogWork:
 
     def merge(self, outcomes: Sequence[Mapping[str, Any]]) -> Mapping[str, Any]:
         return outcomes[0]
-
-
-def likely_rows(options: LogOptions) -> int:
-    file = options.file
-    return len(file) // ROW_BYTES if is_workbook(file) else file.count(b"\n")
 
 
 def stage(progress: Progress, start: float, end: float) -> Progress:

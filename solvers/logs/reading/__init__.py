@@ -2,6 +2,6 @@
 
 from solvers.logs.reading.log import Log, read_log
 from solvers.logs.reading.options import LogOptions
-from solvers.logs.reading.size import reading_cost
+from solvers.logs.reading.size import likely_rows, reading_cost
 
-__all__ = ["Log", "LogOptions", "read_log", "reading_cost"]
+__all__ = ["Log", "LogOptions", "likely_rows", "read_log", "reading_cost"]

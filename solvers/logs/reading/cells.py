@@ -20,7 +20,11 @@ _MOMENT = re.compile(
     r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?)?)?"
 )
 _SPAN = re.compile(r"(?:(\d+)(?: days?,? |\.))??(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?|60\.0+)")
-_SPELLED = re.compile(r"p[\dt][\d.dthms]+|(?:\d+(?:\.\d+)? ?[a-z]+ ?){1,4}")
+_ISO_SPAN = re.compile(
+    r"p(?=.*\d)(?:{0}w)?(?:{0}d)?(?:t(?:{0}h)?(?:{0}m)?(?:{0}s)?)?".format(r"(\d+(?:[.,]\d+)?)")
+)
+_ISO_SECONDS = (604800, 86400, 3600, 60, 1)
+_SPELLED = re.compile(r"(?:\d+(?:\.\d+)? ?[a-z]+ ?){1,4}")
 
 
 def tidy(cell: str) -> str:
@@ -65,12 +69,17 @@ def span(text: str) -> float:
         days, hours, minutes, seconds = match.groups("0")
         whole = 86400 * int(days) + 3600 * int(hours) + 60 * int(minutes)
         return whole + float(seconds.replace(",", "."))
+    # pandas misreads these: PT1.5H as five hours and a second, and P1M as a minute.
+    if match := _ISO_SPAN.fullmatch(text):
+        parts = zip(match.groups("0"), _ISO_SECONDS, strict=True)
+        return sum(float(count.replace(",", ".")) * seconds for count, seconds in parts)
+    text = text.replace("\N{GREEK SMALL LETTER MU}", "u")
     if not _SPELLED.fullmatch(text):
         return nan
     import pandas as pd
 
     try:
-        spelled = text.upper() if text[0] == "p" else re.sub(r"(?<=[\d ])d\b", "D", text)
+        spelled = re.sub(r"(?<=[\d ])d\b", "D", text)
         return pd.Timedelta(re.sub(r"(?<=[\d ])(min|sec|hr)s\b", r"\1", spelled)).total_seconds()
     except (ValueError, OverflowError):
         return nan

@@ -28,9 +28,8 @@ def blank_placeholders(clocks: dict[str, Floats], table: Table, may_skip_queue: 
         never["arrival"] = midnight["arrival"] & ~((soon > 0) & (soon < HOUR))
     for role, rows in never.items():
         clocks[role][rows] = np.nan
-    table.warn(
-        np.any([*never.values(), ~np.ones_like(near)], axis=0), '0:00:00 was read as "never"'
-    )
+    if never:
+        table.warn(np.any(list(never.values()), axis=0), '0:00:00 was read as "never"')
 
 
 def count_days(clock: Floats, table: Table) -> Floats:

@@ -9,11 +9,13 @@ _UNITS = {
     "us": "us μs usec micros microseconds",
     "ms": "ms msec msecs millis millisecond milliseconds",
     "s": "s sec secs second seconds sek sekunden secondes segundos",
-    "min": "min mins minute minutes minuten minutos",
+    "min": "m min mins minute minutes minuten minutos",
     "h": "h hr hrs hour hours stunden heures horas",
     "d": "d days",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+# Letters that stand alone and are no unit: d'appel, agent's, a.m.
+_NO_UNIT = re.compile(r"(?<![^\W_])(?:d['\u2019`]|[ap]\.m\b)|(?<=\w)['\u2019`]s\b", re.I)
 
 # What a word is about, by the pattern that it matches.
 _TOPICS = {
@@ -65,8 +67,6 @@ _RULES = [
     ("answer", Claim("start", 0)),
     ("begin", Claim("start", 1)),
     ("finish", Claim("end", 1)),
-    ("service length", Claim("service", 0)),
-    ("service time", Claim("service", 0)),
     ("service", Claim("service", 0)),
     ("length", Claim("service", 1)),
     ("time", Claim("stamp", 0)),
@@ -99,7 +99,7 @@ def claim_of(header: str) -> Claim | None:
 
 
 def unit_of(header: str) -> str | None:
-    words = words_of(header)
+    words = words_of(_NO_UNIT.sub(" ", header))
     if ":" in header or {"mm", "ss"} & set(words):
         return None
     return next((_UNIT_OF[word] for word in reversed(words) if word in _UNIT_OF), None)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.logs.reading.headers import topics_of
+from solvers.logs.reading.headers import topics_of, words_of
 from solvers.logs.reading.moments import read_moments
 from solvers.logs.reading.numbers import read_durations
 from solvers.logs.reading.options import SECONDS, LogOptions
@@ -15,7 +15,11 @@ from solvers.work import Progress, unwatched
 
 # Seconds by which two clocks of one system may disagree.
 _SLIP = 2.0
-_GAVE_UP = re.compile(r"aband|hang|hung|reneg|missed|unanswered|no.?answer|not.answered|gave.up")
+# Words may be run together, as in "callerhangup", but "changed" and "dismissed" do not count.
+_GAVE_UP = re.compile(
+    r"(?<!not.)aband|(?<!c)hang|hung|reneg|(?<!dis)missed"
+    r"|unanswered|no.?answer|not.answered|gave.up"
+)
 
 
 class Log(NamedTuple):
@@ -46,7 +50,7 @@ def read_log(options: LogOptions, progress: Progress = unwatched) -> Log:
             times[role] = read_durations(table, role, options.time_unit)
     second = 1 / SECONDS[options.time_unit] if origin else 0.0
     if "gap" in times:
-        times["arrival"] = np.cumsum(np.nan_to_num(times["gap"])) + 0 * times["gap"]
+        times["arrival"] = np.where(np.isnan(times["gap"]), np.nan, np.nancumsum(times["gap"]))
     unserved = _never_served(times, table)
     _complete_starts(times, table, unserved)
     _complete_services(times, table, second, options.service is not None)
@@ -97,10 +101,10 @@ def _never_served(times: dict[str, Floats], table: Table) -> Mask:
 def _said_to_give_up(table: Table) -> Mask:
     if "outcome" not in table.texts:
         return np.zeros(len(table.lines), dtype=bool)
-    topics = topics_of(table.headers["outcome"])
-    words = _GAVE_UP
-    if "outcome" not in topics:
-        words = re.compile("true|y|1" if "abandon" in topics else "false|n|0")
+    header, words = table.headers["outcome"], _GAVE_UP
+    if "outcome" not in (topics := topics_of(header)):
+        yes_means_gave_up = ("abandon" in topics) != ("not" in words_of(header))
+        words = re.compile("true|y|1" if yes_means_gave_up else "false|n|0")
     said = (bool(words.search(text)) for batch in table.batches("outcome") for text in batch)
     return np.fromiter(said, bool)
 

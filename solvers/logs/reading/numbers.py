@@ -90,15 +90,15 @@ def in_unit(values: Floats, given: str | None, wanted: str) -> Floats:
 
 def read_durations(table: Table, role: str, time_unit: str) -> Floats:
     """Lengths of time in `time_unit`, NaN where there is none."""
-    texts = table.texts[role]
+    texts, unit = table.texts[role], unit_of(table.headers[role])
     if holds_numbers(table, role):
-        values = in_unit(read_numbers(table, role), unit_of(table.headers[role]), time_unit)
+        values = in_unit(read_numbers(table, role), unit, time_unit)
     else:
         spans = (_seconds(text) for batch in table.batches(role) for text in batch)
         values = np.fromiter(spans, float) / SECONDS[time_unit]
         two_parts = np.strings.count(texts, ":") == 1
         words = set(words_of(table.headers[role]))
-        if words & {"h", "hh", "hours"} and "ss" not in words:
+        if (unit == "h" or words & {"h", "hh", "hours"}) and "ss" not in words:
             values[two_parts] *= 60
         elif not words & {"ss", "min", "minutes"}:
             table.warn(

@@ -13,6 +13,8 @@ MAX_BYTES = 200_000_000
 MAX_LINES = 2_000_000
 MAX_UNPACKED_BYTES = 300_000_000
 MAX_SHEET_CELLS = 12_000_000
+# What a row of a few times packs to, in a workbook.
+ROW_BYTES = 30
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 _DAMAGED = "The workbook is damaged or cut short. Save it again."
@@ -38,9 +40,18 @@ def reading_cost(options: LogOptions) -> float:
         unpacked = _unpacked_size(file)
         require_within(unpacked, MAX_UNPACKED_BYTES, "The workbook unpacks to {} bytes")
         return 0.005 + 1e-7 * unpacked
-    lines = max(file.count(b"\n"), file.count(b"\r"))
+    lines = _lines(file)
     require_within(lines, MAX_LINES, "The file has {} lines")
     return 0.005 + 3e-6 * lines + 2.2e-7 * len(file)
+
+
+def likely_rows(options: LogOptions) -> int:
+    file = options.file
+    return len(file) // ROW_BYTES if is_workbook(file) else _lines(file)
+
+
+def _lines(file: bytes) -> int:
+    return max(file.count(b"\n"), file.count(b"\r"))
 
 
 def _unpacked_size(file: bytes) -> int:

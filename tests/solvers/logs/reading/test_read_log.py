@@ -98,6 +98,32 @@ def test_a_clock_change_adds_no_time(day, start, end):
     assert_allclose(log.services, [600])
 
 
+def test_a_month_is_no_length_of_time():
+    assert [skipped["line"] for skipped in read("duration\nPT1M\nP1M\nPT2M").skipped] == [3]
+
+
+@pytest.mark.parametrize(
+    ("header", "served", "gave_up"),
+    [
+        ("status", "exchanged", "CallerHangup"),
+        ("status", "dismissed", "missed"),
+        ("status", "not abandoned", "abandoned"),
+        ("abandoned", "no", "yes"),
+        ("answered", "true", "false"),
+        ("not answered", "no", "yes"),
+        ("not_abandoned", "1", "0"),
+    ],
+)
+def test_an_outcome_tells_who_gave_up(header, served, gave_up):
+    log = read(f"arrival,duration,{header}\n1,3,{served}\n2,4,{gave_up}\n")
+    assert_allclose(log.services, [3, nan])
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_rows_are_estimated_whatever_ends_a_line(ending):
+    assert size.likely_rows(LogOptions(file=CLEAN.replace("\n", ending).encode())) == 4
+
+
 def test_a_log_without_dates_passes_midnight():
     assert_allclose(read("arrival\n23:58\n23:59\n0:01").arrivals, TIMES[0])
 
@@ -108,6 +134,14 @@ def test_a_log_without_dates_passes_midnight():
         ("service (min)\n1,5\n2", [90, 120]),
         ('id,service_ms\n1,"1,500.5"\n2,20', [1.5005, 0.02]),
         ("duration\n3 min 12 s\nPT1M\n250ms", [192, 60, 0.25]),
+        ("duration\nPT1.5H\nPT2.5M\nP0.5D\nP1DT2H3M4.5S", [5400, 150, 43200, 93784.5]),
+        ("duration\n250\N{MICRO SIGN}s\n1.5h", [0.00025, 5400]),
+        ("Durée d'appel\n3\n1", [180, 60]),
+        ("Durée (min) d\N{RIGHT SINGLE QUOTATION MARK}appel\n3\n1", [180, 60]),
+        ("Agent's talk time\n3\n1", [180, 60]),
+        ("service (m)\n3\n1", [180, 60]),
+        ("service_d\n1\n2", [86400, 172800]),
+        ("Duration (hrs)\n1:30\n0:45", [5400, 2700]),
     ],
 )
 def test_durations_alone(file, seconds):
