@@ -4,7 +4,7 @@ A station or a class may be named in place of its index. Errors blame the field 
 request, which is where the pointer was written.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from solvers.model.errors import InvalidRequest, pointer_to
@@ -59,7 +59,21 @@ def with_field(
     return changed
 
 
-def rival(path: Path) -> Path | None:
+def written_at(pointer: str) -> str:
+    """Where the request holds a pointer to a field that varies."""
+    return pointer_to(("vary", pointer))
+
+
+def clashes(paths: Mapping[str, Path]) -> Iterator[tuple[str, str]]:
+    """Each pointer that sets the same thing as an earlier one, and that one."""
+    seen: dict[Path | None, str] = {}
+    for pointer, path in paths.items():
+        if earlier := seen.get(path) or seen.get(_rival(path)):
+            yield pointer, earlier
+        seen[path] = pointer
+
+
+def _rival(path: Path) -> Path | None:
     """The field that says the same in another way, and goes when this one is set."""
     if path[-1] not in _RIVALS or (len(path) > 1 and path[-2] in _BY_STATION):
         return None

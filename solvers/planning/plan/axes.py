@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pydantic import ValidationError
 
-from solvers.model.errors import InvalidRequest, pointer_to
+from solvers.model.errors import InvalidRequest
 from solvers.model.fields import LARGEST_COUNT
 from solvers.model.request import ModelRequest
 from solvers.model.validation import echo
@@ -74,20 +74,16 @@ def price_to_beat(axes: Sequence[Axis], point: Point) -> float:
 
 def axes_of(request: PlanRequest) -> list[Axis]:
     axes = [_axis(request, pointer) for pointer in request.vary]
-    seen: dict[fields.Path, str] = {}
-    for axis in axes:
-        # A rate and a mean are one field, and so are an scv and a standard deviation.
-        twin = {"rate": "mean", "std": "scv"}.get(str(axis.path[-1]), axis.path[-1])
-        if (first := seen.setdefault((*axis.path[:-1], twin), axis.pointer)) != axis.pointer:
-            raise InvalidRequest(
-                f"{echo(first)} and {echo(axis.pointer)} set the same field. Keep one.",
-                pointer=pointer_to(("vary", axis.pointer)),
-            )
+    for pointer, earlier in fields.clashes({axis.pointer: axis.path for axis in axes}):
+        raise InvalidRequest(
+            f"{echo(earlier)} and {echo(pointer)} set the same field. Keep one.",
+            pointer=fields.written_at(pointer),
+        )
     return axes
 
 
 def _axis(request: PlanRequest, pointer: str) -> Axis:
-    bounds, blame = request.vary[pointer], pointer_to(("vary", pointer))
+    bounds, blame = request.vary[pointer], fields.written_at(pointer)
     path = fields.locate(request.wrapped["model"], pointer, blame)
     low, high = bounds.min, bounds.max
     if whole := _takes_whole_numbers(request, pointer):

@@ -12,7 +12,7 @@ from solvers.model.network import Network
 from solvers.model.queue import Queue
 from solvers.model.request import ModelRequest, SolveRequest
 from solvers.planning.plan.axes import Axis
-from solvers.planning.plan.trials import Subject
+from solvers.planning.plan.subject import Subject
 
 _OPEN_PRODUCT_FORM = {
     Feature.OPEN,

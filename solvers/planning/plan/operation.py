@@ -1,8 +1,7 @@
 """The `plan` operation: one search, run as one part."""
 
 import math
-import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, cast
 
@@ -10,14 +9,15 @@ from solvers.analysis import INSTANT_SECONDS
 from solvers.model.errors import Deadlock, SojournError, Unstable, pointer_to
 from solvers.model.limits import Limits
 from solvers.model.result import Result
-from solvers.model.simulate_request import SEEDS
 from solvers.planning import fields
 from solvers.planning.plan import separable, verdicts
 from solvers.planning.plan.axes import axes_of
 from solvers.planning.plan.monotone import is_monotone, varies_servers
 from solvers.planning.plan.request import Plan, PlanRequest, Proof
 from solvers.planning.plan.search import PROBES, Search
-from solvers.planning.plan.trials import Exhausted, Subject, Trials
+from solvers.planning.plan.subject import Subject
+from solvers.planning.plan.trials import Exhausted, Trials
+from solvers.planning.wrapped import seeded, work_of
 from solvers.work import Part, Progress
 
 # The share of `exact_seconds` that may go to improving and proving a plan.
@@ -30,12 +30,8 @@ class Planning:
     parts = 1
 
     def __init__(self, request: PlanRequest, limits: Limits) -> None:
-        wrapped = request.wrapped
-        self.drawn: Mapping[str, Any] = {}
+        wrapped, self.drawn = seeded(request.verb, request.wrapped)
         self._simulated = request.verb == "simulate"
-        if self._simulated and wrapped.get("seed") is None:
-            wrapped = wrapped | {"seed": secrets.randbelow(SEEDS)}
-            self.drawn = {"simulate": wrapped}
         for index, target in enumerate(request.targets):
             fields.steps(target.measure, pointer_to(("targets", index, "measure")))
         self.subject = subject = Subject(request, wrapped, axes_of(request), limits)
@@ -122,7 +118,7 @@ def _probe(subject: Subject) -> tuple[bool, float | None, bool]:
         try:
             inner = subject.at(point)
             monotone = is_monotone(subject, inner)
-            work = subject.work(inner)
+            work = work_of(inner, subject.limits)
         except (Unstable, Deadlock):
             overloaded = True
         except SojournError as error:

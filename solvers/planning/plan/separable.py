@@ -16,7 +16,8 @@ from solvers.planning.plan import knapsack
 from solvers.planning.plan.axes import Point
 from solvers.planning.plan.request import PlanTarget
 from solvers.planning.plan.search import Search
-from solvers.planning.plan.trials import ROUNDING, Subject, Trials
+from solvers.planning.plan.subject import Subject
+from solvers.planning.plan.trials import ROUNDING, Trials
 
 # By Little's law, each of these is in proportion to a sum of this measure over the stations.
 _SUMMED = {

@@ -4,70 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from solvers.evaluation import simulating, solving
 from solvers.model.errors import Deadlock, InvalidRequest, SojournError, Unstable, pointer_to
-from solvers.model.limits import Limits
-from solvers.model.request import SolveRequest
-from solvers.model.simulate_request import SimulateRequest
-from solvers.model.validation import validate
 from solvers.planning import fields
-from solvers.planning.plan.axes import Axis, Point
-from solvers.planning.plan.request import PlanReading, PlanRequest, PlanTarget
-from solvers.work import Progress, Work, run_whole
+from solvers.planning.plan.axes import Point
+from solvers.planning.plan.request import PlanReading, PlanTarget
+from solvers.planning.plan.subject import Subject
+from solvers.planning.wrapped import work_of
+from solvers.work import Progress, run_whole
 
-# Seconds to build, validate and check one trial, more for a network, and for each of its stations.
-OVERHEAD, NETWORK_OVERHEAD, STATION_OVERHEAD = 2e-4, 6e-4, 6e-5
 # With counts alone, a measure can fall right on its limit, and rounding must not decide.
 ROUNDING = 1e-13
-
-
-class Subject:
-    """The wrapped request, at any point."""
-
-    def __init__(
-        self, request: PlanRequest, wrapped: Mapping[str, Any], axes: Sequence[Axis], limits: Limits
-    ) -> None:
-        self.request, self.wrapped, self.axes, self.limits = request, wrapped, axes, limits
-        self.cheapest: Point = (0,) * len(axes)
-        self.dearest: Point = tuple(axis.steps for axis in axes)
-        self.whole = all(axis.whole or not axis.steps for axis in axes)
-        stations = wrapped["model"].get("stations")
-        count = len(stations) if isinstance(stations, list) else 0
-        self.overhead = OVERHEAD + NETWORK_OVERHEAD * bool(count) + STATION_OVERHEAD * count
-
-    def values(self, point: Point) -> dict[str, float]:
-        return {axis.pointer: axis.value(step) for axis, step in zip(self.axes, point, strict=True)}
-
-    def diagonal(self, numerator: int, denominator: int) -> Point:
-        return tuple(steps * numerator // denominator for steps in self.dearest)
-
-    def at(self, point: Point) -> SolveRequest | SimulateRequest:
-        model = self.wrapped["model"]
-        for pointer, value in self.values(point).items():
-            model = fields.with_field(model, pointer, value, pointer_to(("vary", pointer)))
-        document = {**self.wrapped, "model": model}
-        if self.request.verb == "solve":
-            return validate(SolveRequest, document)
-        return validate(SimulateRequest, document)
-
-    def work(self, inner: SolveRequest | SimulateRequest) -> Work:
-        if isinstance(inner, SolveRequest):
-            return solving(inner, self.limits)
-        return simulating(inner, self.limits)
-
-    def relocated(self, error: SojournError) -> SojournError:
-        """A refusal of the wrapped request, pointing into the plan's own."""
-        varied = {pointer_to(("model", *axis.path)): axis.pointer for axis in self.axes}
-        faults, detail = [], error.detail
-        for fault in error.faults:
-            old = fault["pointer"]
-            new = (
-                pointer_to(("vary", varied[old])) if old in varied else f"/{self.request.verb}{old}"
-            )
-            faults.append(fault | {"pointer": new})
-            if detail.startswith(f"{old}: "):
-                detail = new + detail.removeprefix(old)
-        return type(error)(detail, faults=faults)
 
 
 class Trial(NamedTuple):
@@ -111,7 +57,7 @@ class Trials:
     def result(self, point: Point) -> Mapping[str, Any]:
         if self._latest is None or self._latest[0] != point:
             self.spend(self.subject.overhead)
-            work = self.subject.work(self.subject.at(point))
+            work = work_of(self.subject.at(point), self.subject.limits)
             result = run_whole(work, lambda share: self._report())
             self.spent += work.cost
             if result["method"]["accuracy"] != "exact":

@@ -5,21 +5,12 @@ import random
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.evaluation import simulating, solving
-from solvers.model.errors import pointer_to
 from solvers.model.limits import Limits
-from solvers.model.request import SolveRequest
-from solvers.model.simulate_request import SimulateRequest
-from solvers.model.validation import validate
-from solvers.planning.fields import Path, locate, steps, with_field
+from solvers.planning.fields import Path, locate, steps, with_field, written_at
+from solvers.planning.wrapped import validated, work_of
 from solvers.work import Work
 
 Point = Mapping[str, Any]
-
-
-def written_at(pointer: str) -> str:
-    """Where the request holds a pointer."""
-    return pointer_to(("vary", pointer))
 
 
 class Grid:
@@ -65,6 +56,4 @@ class Grid:
         return {**self.wrapped, "model": model}
 
     def work(self, point: Point) -> Work:
-        if self.verb == "solve":
-            return solving(validate(SolveRequest, self.document(point)), self._limits)
-        return simulating(validate(SimulateRequest, self.document(point)), self._limits)
+        return work_of(validated(self.verb, self.document(point)), self._limits)

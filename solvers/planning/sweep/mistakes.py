@@ -9,8 +9,8 @@ from solvers.model.errors import Fault, InvalidRequest, SojournError, pointer_to
 from solvers.model.request import SolveRequest
 from solvers.model.simulate_request import SimulationOptions
 from solvers.model.validation import echo, validate
-from solvers.planning.fields import Path, rival
-from solvers.planning.sweep.grid import Grid, Point, written_at
+from solvers.planning.fields import Path, clashes, written_at
+from solvers.planning.sweep.grid import Grid, Point
 from solvers.work import Work
 
 Tried = Sequence[tuple[Point, Work | SojournError]]
@@ -31,12 +31,9 @@ def require_valid_options(grid: Grid, tried: Tried) -> None:
 
 
 def require_distinct_fields(grid: Grid, point: Point) -> None:
-    seen: dict[Path | None, str] = {}
-    for pointer, path in _paths(grid, point).items():
-        if other := seen.get(path) or seen.get(rival(path)):
-            detail = f"This and {echo(other)} set the same thing. Keep one."
-            _refuse([Fault(pointer=written_at(pointer), detail=detail)])
-        seen[path] = pointer
+    for pointer, earlier in clashes(_paths(grid, point)):
+        detail = f"This and {echo(earlier)} set the same thing. Keep one."
+        _refuse([Fault(pointer=written_at(pointer), detail=detail)])
 
 
 def require_known_names(grid: Grid, tried: Tried, most_tries: int) -> None:

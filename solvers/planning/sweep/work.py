@@ -1,6 +1,5 @@
 """A sweep as work: its cost from a sample of the points, which are then dealt out to parts."""
 
-import secrets
 import statistics
 import time
 from collections.abc import Mapping, Sequence
@@ -9,11 +8,11 @@ from typing import Any
 from solvers.analysis import INSTANT_SECONDS
 from solvers.model.errors import SojournError, TooLarge
 from solvers.model.limits import Limits
-from solvers.model.simulate_request import SEEDS
 from solvers.planning.sweep import mistakes, size
 from solvers.planning.sweep.grid import Grid
 from solvers.planning.sweep.mistakes import Tried
 from solvers.planning.sweep.request import SweepRequest
+from solvers.planning.wrapped import seeded
 from solvers.simulation.simulation import MOST_PARTS, SLICE_SECONDS
 from solvers.work import Part, Progress, run_whole
 
@@ -29,11 +28,8 @@ _WAY_OUT = "Vary fewer values, or ask for less at each."
 
 class Sweep:
     def __init__(self, request: SweepRequest, limits: Limits) -> None:
-        wrapped, self._limits = request.wrapped, limits
-        self.drawn: Mapping[str, Any] = {}
-        if request.verb == "simulate" and wrapped.get("seed") is None:
-            wrapped = wrapped | {"seed": secrets.randbelow(SEEDS)}
-            self.drawn = {"simulate": wrapped}
+        self._limits = limits
+        wrapped, self.drawn = seeded(request.verb, request.wrapped)
         self._grid = grid = Grid(request.verb, wrapped, request.vary, limits)
         limits.require(
             "max_grid_points", grid.size, "The grid has {} points", "Vary fewer values.", "/vary"

@@ -213,3 +213,15 @@ def test_bounds_and_limits_take_units():
     assert plan(model, vary, target, goal="maximize")["cost"] == close(6, 2e-9)
     assert plan(model | {"arrivals": {"rate": "900/min"}}, SERVERS, target)["cost"] == 2
     assert refused(QUEUE, SERVERS, target)["errors"][0]["pointer"] == "/targets/0/max"
+
+
+def test_a_rate_and_a_mean_are_one_field_unless_they_name_stations():
+    span, target = {"min": 0.1, "max": 0.4}, at_most(RESPONSE, 10)
+    problem = refused(QUEUE, {"/service/mean": span, "/service/rate": span}, target)
+    assert problem["errors"][0]["pointer"] == "/vary/~1service~1rate"
+
+    stations = [{"name": name, "service": {"mean": 1}} for name in ("door", "rate", "mean")]
+    stations[0] |= {"arrivals": {"rate": 0.5}, "routing": {"rate": 0.2, "mean": 0.2}}
+    vary = {f"/stations/door/routing/{name}": span for name in ("rate", "mean")}
+    found = plan({"kind": "network", "stations": stations}, vary, target)
+    assert found["values"] == dict.fromkeys(vary, 0.1)
