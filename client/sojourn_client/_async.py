@@ -3,14 +3,14 @@
 import asyncio
 from collections.abc import AsyncIterator, Collection, Mapping
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import httpx
 
-from sojourn_client import _calls
+from sojourn_client import _calls, _options, results
 from sojourn_client._calls import CSV, JSON, Handle, Progress
 from sojourn_client._encoding import LogFile
-from sojourn_client._link import HTTP_OPTIONS, RETRY_SECONDS, Deadline, Link, Steps, Value
+from sojourn_client._link import RETRY_SECONDS, Deadline, Link, Steps, Value
 
 
 class AsyncClient:
@@ -26,7 +26,7 @@ class AsyncClient:
     ) -> None:
         self._link = Link(url, api_key, retry_seconds)
         self._owns_http = http_client is None
-        self._http = http_client or httpx.AsyncClient(**HTTP_OPTIONS)
+        self._http = http_client or httpx.AsyncClient(**self._link.http_options())
 
     @property
     def url(self) -> str:
@@ -53,8 +53,8 @@ class AsyncClient:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.Solve],
+    ) -> results.Result:
         """Analyse a model, exactly or approximately."""
         return await self._compute("solve", {"model": model, **fields}, progress, timeout)
 
@@ -64,8 +64,8 @@ class AsyncClient:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.Simulate],
+    ) -> results.Result:
         """Simulate a model, with confidence intervals."""
         return await self._compute("simulate", {"model": model, **fields}, progress, timeout)
 
@@ -75,32 +75,48 @@ class AsyncClient:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.Compare],
+    ) -> results.Compared:
         """Simulate several models on common random numbers, each against the first."""
         return await self._compute("compare", {"models": models, **fields}, progress, timeout)
 
     async def replay(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Replay],
+    ) -> results.ReplayResult:
         """Replay given arrival and service times, customer by customer."""
         return await self._compute("replay", fields, progress, timeout)
 
     async def sweep(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Sweep],
+    ) -> results.Swept:
         """Solve or simulate at every point of a grid."""
         return await self._compute("sweep", fields, progress, timeout)
 
     async def plan(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Plan],
+    ) -> results.Plan:
         """Find the least capacity, or the most load, that meets targets."""
         return await self._compute("plan", fields, progress, timeout)
 
     async def staffing(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Staffing],
+    ) -> results.StaffingResult:
         """Find the servers that each interval needs."""
         return await self._compute("staffing", fields, progress, timeout)
 
@@ -111,7 +127,7 @@ class AsyncClient:
         progress: Progress | None = None,
         timeout: float | None = None,
         **fields: Any,
-    ) -> Any:
+    ) -> results.Fitted:
         """Fit distributions to samples."""
         return await self._compute("fit", {"samples": samples, **fields}, progress, timeout)
 
@@ -121,8 +137,8 @@ class AsyncClient:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.LogsFit],
+    ) -> results.LogFitResult:
         """Make a model from a log: a path, bytes or a binary file."""
         return await self._compute("logs/fit", {"file": file, **fields}, progress, timeout)
 
@@ -132,8 +148,8 @@ class AsyncClient:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.LogsReplay],
+    ) -> results.LogReplayResult:
         """Replay a log: a path, bytes or a binary file."""
         return await self._compute("logs/replay", {"file": file, **fields}, progress, timeout)
 
@@ -189,7 +205,7 @@ class AsyncClient:
         """Stop a job's work and remove its record."""
         await self._drive(_calls.delete(self._link, job_id))
 
-    async def methods(self) -> list[Any]:
+    async def methods(self) -> list[results.MethodEntry]:
         """The methods of analysis, in the order in which `auto` tries them."""
         catalogue = await self._drive(_calls.get(self._link, "/v1/methods", "methods"))
         return catalogue["methods"]

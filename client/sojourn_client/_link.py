@@ -8,6 +8,8 @@ import logging
 import math
 import os
 import random
+import re
+import ssl
 import time
 from collections.abc import Generator, Mapping
 from typing import Any, NamedTuple, Self, TypeVar
@@ -36,12 +38,9 @@ BYTES_PER_SECOND = 500_000
 GRACE_SECONDS = 1.0
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.1, 4.0
 PASSING_STATUSES = (408, 429, 502, 503, 504)
-HTTP_OPTIONS: dict[str, Any] = {
-    # A proxy from the environment could not reach this machine's own addresses.
-    "mounts": dict.fromkeys(("all://127.0.0.1", "all://localhost", "all://[::1]")),
-    # Each waiting call holds a connection, and under a limit they would keep out all others.
-    "limits": httpx.Limits(max_connections=None, max_keepalive_connections=20),
-}
+# A proxy from the environment could not reach these.
+LOOPBACK = ("all://127.0.0.1", "all://localhost", "all://[::1]")
+_LABEL = re.compile(rb"[\w:-]{1,63}")
 
 log = logging.getLogger("sojourn_client")
 
@@ -92,6 +91,16 @@ class Link:
             raise ValueError(f"retry_seconds must be 0 or more, not {retry_seconds}.")
         self._retry_seconds = retry_seconds
         self._has_answered = False
+
+    def http_options(self) -> dict[str, Any]:
+        """For making an httpx client."""
+        return {
+            "mounts": dict.fromkeys(LOOPBACK),
+            # Each waiting call holds a connection, so under a limit they would keep out the rest.
+            "limits": httpx.Limits(max_connections=None, max_keepalive_connections=20),
+            # Certificates are slow to load. Plain HTTP gets a context that trusts none.
+            "verify": self.url.startswith("https:") or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+        }
 
     def send(
         self, request: Request, deadline: Deadline = NO_DEADLINE, patience: float | None = None
@@ -184,7 +193,8 @@ def _address(url: str) -> str:
     except httpx.InvalidURL:
         parsed = httpx.URL()
     is_plain = not (parsed.query or parsed.fragment) and 0 <= (parsed.port or 0) < 2**16
-    if not (parsed.scheme in ("http", "https") and parsed.host and is_plain):
+    has_host = all(map(_LABEL.fullmatch, parsed.raw_host.removesuffix(b".").split(b".")))
+    if not (parsed.scheme in ("http", "https") and has_host and is_plain):
         # It is not quoted, since it may hold a password or be a key in the wrong place.
         raise Unreachable(
             f"The service's URL must look like {DEFAULT_URL} or https://example.com/sojourn."

@@ -3,14 +3,14 @@
 import time
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import httpx
 
-from sojourn_client import _calls
+from sojourn_client import _calls, _options, results
 from sojourn_client._calls import CSV, JSON, Handle, Progress
 from sojourn_client._encoding import LogFile
-from sojourn_client._link import HTTP_OPTIONS, RETRY_SECONDS, Deadline, Link, Steps, Value
+from sojourn_client._link import RETRY_SECONDS, Deadline, Link, Steps, Value
 
 
 class Client:
@@ -35,7 +35,7 @@ class Client:
     ) -> None:
         self._link = Link(url, api_key, retry_seconds)
         self._owns_http = http_client is None
-        self._http = http_client or httpx.Client(**HTTP_OPTIONS)
+        self._http = http_client or httpx.Client(**self._link.http_options())
 
     @property
     def url(self) -> str:
@@ -62,8 +62,8 @@ class Client:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.Solve],
+    ) -> results.Result:
         """Analyse a model, exactly or approximately."""
         return self._compute("solve", {"model": model, **fields}, progress, timeout)
 
@@ -73,8 +73,8 @@ class Client:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.Simulate],
+    ) -> results.Result:
         """Simulate a model, with confidence intervals."""
         return self._compute("simulate", {"model": model, **fields}, progress, timeout)
 
@@ -84,32 +84,48 @@ class Client:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.Compare],
+    ) -> results.Compared:
         """Simulate several models on common random numbers, each against the first."""
         return self._compute("compare", {"models": models, **fields}, progress, timeout)
 
     def replay(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Replay],
+    ) -> results.ReplayResult:
         """Replay given arrival and service times, customer by customer."""
         return self._compute("replay", fields, progress, timeout)
 
     def sweep(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Sweep],
+    ) -> results.Swept:
         """Solve or simulate at every point of a grid."""
         return self._compute("sweep", fields, progress, timeout)
 
     def plan(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Plan],
+    ) -> results.Plan:
         """Find the least capacity, or the most load, that meets targets."""
         return self._compute("plan", fields, progress, timeout)
 
     def staffing(
-        self, *, progress: Progress | None = None, timeout: float | None = None, **fields: Any
-    ) -> Any:
+        self,
+        *,
+        progress: Progress | None = None,
+        timeout: float | None = None,
+        **fields: Unpack[_options.Staffing],
+    ) -> results.StaffingResult:
         """Find the servers that each interval needs."""
         return self._compute("staffing", fields, progress, timeout)
 
@@ -120,7 +136,7 @@ class Client:
         progress: Progress | None = None,
         timeout: float | None = None,
         **fields: Any,
-    ) -> Any:
+    ) -> results.Fitted:
         """Fit distributions to samples."""
         return self._compute("fit", {"samples": samples, **fields}, progress, timeout)
 
@@ -130,8 +146,8 @@ class Client:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.LogsFit],
+    ) -> results.LogFitResult:
         """Make a model from a log: a path, bytes or a binary file."""
         return self._compute("logs/fit", {"file": file, **fields}, progress, timeout)
 
@@ -141,8 +157,8 @@ class Client:
         *,
         progress: Progress | None = None,
         timeout: float | None = None,
-        **fields: Any,
-    ) -> Any:
+        **fields: Unpack[_options.LogsReplay],
+    ) -> results.LogReplayResult:
         """Replay a log: a path, bytes or a binary file."""
         return self._compute("logs/replay", {"file": file, **fields}, progress, timeout)
 
@@ -196,7 +212,7 @@ class Client:
         """Stop a job's work and remove its record."""
         self._drive(_calls.delete(self._link, job_id))
 
-    def methods(self) -> list[Any]:
+    def methods(self) -> list[results.MethodEntry]:
         """The methods of analysis, in the order in which `auto` tries them."""
         catalogue = self._drive(_calls.get(self._link, "/v1/methods", "methods"))
         return catalogue["methods"]
