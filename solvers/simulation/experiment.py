@@ -1,6 +1,7 @@
 """A model with its engine and its options: what one replication costs, and how it is made."""
 
 import math
+import time
 from typing import NamedTuple, NotRequired, TypedDict
 
 from solvers.model.chain import BirthDeath, Chain
@@ -28,6 +29,8 @@ class Start(NamedTuple):
     warmup: float
     """In the unit of the run length."""
     settled: bool = True
+    cpu_seconds: float = 0.0
+    """What it took to choose."""
 
 
 class Experiment:
@@ -114,17 +117,19 @@ class Experiment:
         request, layout = self.request, self.layout
         if not self.has_pilots:
             return Start(0 if request.warmup == "auto" else request.warmup)
+        began = time.thread_time()
         found = warmup.choose(
             self.measured,
             self.relaxation.start,
             [layout.place(at) for at in range(len(layout.network.stations))],
             lambda n: self.engine.start(Streams(self.seed, MOST_REPLICATIONS + n), Wanted(), tick),
         )
-        if request.duration is None:
-            return Start(found.customers, found.settled)
-        time = max(found.time or found.customers / self.traffic.rate, self.traffic.last_change)
-        period = self.traffic.period
-        return Start(period * math.ceil(time / period) if period else time, found.settled)
+        length: float = found.customers
+        if request.duration is not None:
+            traffic, period = self.traffic, self.traffic.period
+            length = max(found.time or found.customers / traffic.rate, traffic.last_change)
+            length = period * math.ceil(length / period) if period else length
+        return Start(length, found.settled, time.thread_time() - began)
 
     def streams(self, number: int) -> Streams:
         if self.request.antithetic:

@@ -3,19 +3,19 @@
 import secrets
 import time
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from solvers import checks
 from solvers.model.errors import TooLarge
 from solvers.model.limits import Limits
 from solvers.model.result import Result, Run
-from solvers.model.simulate_request import SEEDS, SimulateRequest
+from solvers.model.simulate_request import SEEDS, SimulateRequest, SimulationOptions
 from solvers.simulation import output, pointers, precision, report, transient
 from solvers.simulation.adequacy import adequacy_warnings
 from solvers.simulation.caveats import caveats
-from solvers.simulation.experiment import Experiment, Replication
+from solvers.simulation.experiment import Experiment, Replication, Start
 from solvers.simulation.output import Estimates
-from solvers.simulation.run import Observation
+from solvers.simulation.run import Observation, Tick
 from solvers.work import More, Part, Progress
 
 SLICE_SECONDS = 0.1
@@ -48,6 +48,53 @@ class Meter:
             self._due = time.monotonic() + SLICE_SECONDS
         self._drawn += customers
 
+    def hold(self, customers: int) -> None:
+        """The tick of pilot runs, which can be stopped but count for no progress."""
+        self.tick(0)
+
+
+class Division(NamedTuple):
+    """How the replications are shared out."""
+
+    rounds: precision.Rounds
+    cost: float
+    """Of the first round."""
+    parts: int
+
+
+def divide(
+    experiments: Sequence[Experiment],
+    options: SimulationOptions,
+    limits: Limits,
+    *,
+    seconds_each: float,
+    pilot_seconds: float,
+) -> Division:
+    """Share out replications that each run all the experiments, or refuse them as too many."""
+    sums = sum(each.places * max(len(each.course.lengths), 1) for each in experiments)
+    # The states at a moment are counted in the merge, one place and one time after another.
+    entries = max(sum(each.list_entries for each in experiments), options.state_probabilities, 1)
+    room = min(MOST_ENTRIES // entries, MOST_SUMS // sums)
+    affordable = min(0.9 * limits.max_work_seconds / seconds_each, room)
+    rounds, count = precision.rounds(options, seconds_each, affordable), len(experiments)
+    if rounds.ends[-1] > room:
+        raise TooLarge(
+            f"This takes {count} simulations, which together have room for {room:,} replications. "
+            "Ask for fewer, and make them longer."
+            if count > 1
+            else "With so many places, percentiles, tails, states and times to report, there is "
+            f"room for {room:,} replications. Ask for fewer of any of these.",
+            pointer="/replications" if rounds.ends[0] > room else "/precision/max_replications",
+        )
+    limits.require_affordable(
+        pilot_seconds + rounds.ends[-1] * seconds_each,
+        f"It takes {count} simulations. " * (count > 1)
+        + "Ask for fewer replications, or shorter ones.",
+    )
+    cost = pilot_seconds + options.replications * seconds_each
+    slices = int(cost / max(SLICE_SECONDS, PILOTS_IN_A_PART * pilot_seconds))
+    return Division(rounds, cost, max(1, min(slices, options.replications, MOST_PARTS)))
+
 
 class Simulation:
     """An experiment, as work to be split and merged."""
@@ -57,32 +104,36 @@ class Simulation:
 
     def __init__(self, request: SimulateRequest, limits: Limits) -> None:
         seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
-        self.request, self.experiment = request, Experiment(request, seed)
+        experiment = Experiment(request, seed)
+        self.request, self.experiment = request, experiment
         self.drawn: Mapping[str, Any] = {"seed": seed} if request.seed is None else {}
-        each, pilots = self.experiment.seconds_each, self.experiment.pilot_seconds
-        affordable = min(0.9 * limits.max_work_seconds / each, self._most_replications())
-        self.rounds = precision.rounds(request, each, affordable)
-        self._require_room(self.rounds.ends[-1])
-        limits.require_affordable(
-            pilots + self.rounds.ends[-1] * each, "Ask for fewer replications, or shorter ones."
+        if len(request.times) * request.state_probabilities * experiment.places > MOST_ENTRIES:
+            raise TooLarge(
+                f"The result would have over {MOST_ENTRIES:,} state probabilities. Ask for fewer, "
+                "or for fewer `times`.",
+                pointer="/state_probabilities",
+            )
+        each, pilots = experiment.seconds_each, experiment.pilot_seconds
+        self.rounds, self.cost, self.parts = divide(
+            [experiment], request, limits, seconds_each=each, pilot_seconds=pilots
         )
         if request.precision:
-            known = pointers.numbers(self.experiment.layout, request)
+            known = pointers.numbers(experiment.layout, request)
             precision.require_measure(request.precision, known)
-        self.cost = pilots + request.replications * each
-        slices = int(self.cost / max(SLICE_SECONDS, PILOTS_IN_A_PART * pilots))
-        self.parts = max(1, min(slices, request.replications, MOST_PARTS))
 
     def run(self, part: Part, progress: Progress) -> Outcome:
+        numbers = self.rounds.replications(part)
+        meter = Meter(len(numbers) * self.experiment.length, progress)
+        return self.outcome(numbers, self.experiment.start(meter.hold), meter.tick)
+
+    def outcome(self, numbers: range, start: Start, tick: Tick) -> Outcome:
+        """Make these replications."""
         began = time.thread_time()
-        experiment, numbers = self.experiment, self.rounds.replications(part)
-        meter = Meter(len(numbers) * experiment.length, progress)
-        warmup, settled = experiment.start(lambda customers: meter.tick(0))
         return Outcome(
-            replications=[experiment.replicate(number, warmup, meter.tick) for number in numbers],
-            warmup=warmup if self.request.duration else int(warmup),
-            settled=settled,
-            cpu_seconds=time.thread_time() - began,
+            replications=[self.experiment.replicate(n, start.warmup, tick) for n in numbers],
+            warmup=start.warmup if self.request.duration else int(start.warmup),
+            settled=start.settled,
+            cpu_seconds=start.cpu_seconds + time.thread_time() - began,
         )
 
     def merge(self, outcomes: Sequence[Outcome]) -> Result | More:
@@ -129,28 +180,6 @@ class Simulation:
             warnings += adequacy_warnings(experiment, runs, found, settled=outcomes[0]["settled"])
         warnings += request.percent_warnings() + request.gamma_warnings()
         return checks.check(result)
-
-    def _most_replications(self) -> int:
-        experiment, request = self.experiment, self.request
-        sums = experiment.places * max(len(experiment.course.lengths), 1)
-        # The states at a moment are counted in the merge, one place and one time after another.
-        entries = max(experiment.list_entries, request.state_probabilities, 1)
-        if len(request.times) * request.state_probabilities * experiment.places > MOST_ENTRIES:
-            raise TooLarge(
-                f"The result would have over {MOST_ENTRIES:,} state probabilities. Ask for fewer, "
-                "or for fewer `times`.",
-                pointer="/state_probabilities",
-            )
-        return min(MOST_ENTRIES // entries, MOST_SUMS // sums)
-
-    def _require_room(self, replications: int) -> None:
-        if replications > (most := self._most_replications()):
-            first = self.request.replications > most
-            raise TooLarge(
-                f"With so many places, percentiles, tails, states and times to report, there is "
-                f"room for {most:,} replications. Ask for fewer of any of these.",
-                pointer="/replications" if first else "/precision/max_replications",
-            )
 
 
 def _observations(outcomes: Sequence[Outcome]) -> list[Observation]:
