@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
 
 from solvers import checks
@@ -157,9 +157,9 @@ class Simulation:
         found, observations = self.estimates(outcomes), _observations(outcomes)
         places = {place: report.measures(estimates, request) for place, estimates in found.items()}
         if request.times:
-            paths = [each["path"] for each in replications]
+            paths = paths_of(outcomes)
             for place, measures in places.items():
-                transient.add_to(measures, transient.snapshots(paths, place, request))
+                transient.add_to(measures, transient.estimates(paths, place, request), request)
         result = report.assemble(places)
         result["run"] = Run(
             seed=experiment.seed,
@@ -180,6 +180,10 @@ class Simulation:
             warnings += adequacy_warnings(experiment, runs, found, settled=outcomes[0]["settled"])
         warnings += request.percent_warnings() + request.gamma_warnings()
         return checks.check(result)
+
+
+def paths_of(outcomes: Iterable[Outcome]) -> list[transient.Path]:
+    return [replication["path"] for outcome in outcomes for replication in outcome["replications"]]
 
 
 def _observations(outcomes: Sequence[Outcome]) -> list[Observation]:

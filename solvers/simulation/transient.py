@@ -1,6 +1,6 @@
 """The state at given times after the start, over the replications."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import cast
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from solvers.model.result import Measures, Snapshot
 from solvers.model.simulate_request import SimulationOptions
 from solvers.simulation import report
-from solvers.simulation.output import Ratio, paired, ratio
+from solvers.simulation.output import Estimate, Ratio, paired, ratio
 from solvers.simulation.run import Instant, Run
 
 # By place: for each of the request's times, those present, waiting, serving and on duty.
@@ -24,22 +24,26 @@ def follow(run: Run, times: Sequence[float]) -> Path:
     return {place: [_row(seen[time][place]) for time in times] for place in seen[now]}
 
 
-def snapshots(paths: Sequence[Path], place: str, options: SimulationOptions) -> list[Snapshot]:
-    states = np.array([path[place] for path in paths])
-    found = []
-    for index, time in enumerate(options.times):
-        estimates = {
+def estimates(
+    paths: Sequence[Path], place: str, options: SimulationOptions
+) -> Iterator[dict[str, Estimate]]:
+    """By measure, for one of the request's times after another."""
+    for rows in np.array([path[place] for path in paths]).swapaxes(0, 1):
+        yield {
             name: paired(ratio(tops, bottoms)) if options.antithetic else ratio(tops, bottoms)
-            for name, tops, bottoms in ratios(states[:, index], options.state_probabilities)
+            for name, tops, bottoms in _ratios(rows, options.state_probabilities)
             if bottoms.any()
         }
-        found.append(cast(Snapshot, {"time": time, **report.measures(estimates, options)}))
-    return found
 
 
-def add_to(measures: Measures, found: Sequence[Snapshot]) -> None:
+def add_to(
+    measures: Measures, moments: Iterable[Mapping[str, Estimate]], options: SimulationOptions
+) -> None:
     """Each snapshot has its half-widths, and the place's `half_widths` has them in its shape."""
-    measures["transient"] = list(found)
+    found = measures["transient"] = [
+        cast(Snapshot, {"time": time, **report.measures(moment, options)})
+        for time, moment in zip(options.times, moments, strict=True)
+    ]
     if all("half_widths" in snapshot for snapshot in found):
         measures.setdefault("half_widths", {})["transient"] = [
             cast(Snapshot, {"time": snapshot["time"], **snapshot["half_widths"]})
@@ -52,7 +56,7 @@ def _row(now: Instant) -> list[float]:
     return [float(count) for count in counts]
 
 
-def ratios(rows: np.ndarray, states: int) -> Iterator[Ratio]:
+def _ratios(rows: np.ndarray, states: int) -> Iterator[Ratio]:
     present, waiting, serving, staffed = rows.T
     each = np.ones(len(rows))
     yield "utilization", np.minimum(serving, staffed), staffed

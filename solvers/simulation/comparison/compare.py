@@ -2,21 +2,19 @@
 
 import secrets
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 from solvers import checks
 from solvers.model.compare_request import Compared, CompareRequest
 from solvers.model.errors import pointer_to
 from solvers.model.limits import Limits
-from solvers.model.result import Result, Snapshot
+from solvers.model.result import Result
 from solvers.model.simulate_request import SEEDS
 from solvers.model.validation import echo
-from solvers.simulation import output, report, transient
+from solvers.simulation import report, transient
 from solvers.simulation.comparison.ensemble import Ensemble, Member, blamed_on, difference
 from solvers.simulation.output import Estimate, Estimates
-from solvers.simulation.simulation import Outcome, Simulation
+from solvers.simulation.simulation import Outcome, Simulation, paths_of
 from solvers.work import More, Part, Progress
 
 MOST_NAMED = 8
@@ -68,8 +66,10 @@ class Comparison:
         found = {at: _less(later[at], first[at]) for at in first if at in later}
         places = {place: report.measures(estimates, request) for place, estimates in found.items()}
         if request.times:
+            paths = [paths_of(outcome[n] for outcome in outcomes) for n in (index, 0)]
             for place, measures in places.items():
-                transient.add_to(measures, list(self._snapshots(index, outcomes, place)))
+                moments = (transient.estimates(own, place, request) for own in paths)
+                transient.add_to(measures, map(_less, *moments), request)
         result = report.assemble(places)
         runs = [results[name]["run"] for name in names]
         result["run"] = runs[1] | {
@@ -83,25 +83,6 @@ class Comparison:
             *(f"Model {echo(n)}: {text}" for n in names for text in results[n]["warnings"]),
         ]
         return checks.check_differences(result)
-
-    def _snapshots(
-        self, index: int, outcomes: Sequence[Sequence[Outcome]], place: str
-    ) -> Iterator[Snapshot]:
-        request = self._request
-        paths = [
-            np.array([each["path"][place] for part in outcomes for each in part[n]["replications"]])
-            for n in (index, 0)
-        ]
-        for moment, time in enumerate(request.times):
-            found = _less(*(self._at_moment(path[:, moment]) for path in paths))
-            yield cast(Snapshot, {"time": time, **report.measures(found, request)})
-
-    def _at_moment(self, rows: np.ndarray) -> dict[str, Estimate]:
-        ratios = transient.ratios(rows, self._request.state_probabilities)
-        found = {name: output.ratio(tops, ends) for name, tops, ends in ratios if ends.any()}
-        if self._request.antithetic:
-            return {name: output.paired(estimate) for name, estimate in found.items()}
-        return found
 
 
 def _less(later: Mapping[str, Estimate], first: Mapping[str, Estimate]) -> dict[str, Estimate]:
