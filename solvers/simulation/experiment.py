@@ -7,7 +7,7 @@ from typing import NamedTuple, NotRequired, TypedDict
 from solvers.model.chain import BirthDeath, Chain
 from solvers.model.errors import NoMethod, Unstable
 from solvers.model.simulate_request import MOST_REPLICATIONS, SimulateRequest
-from solvers.simulation import course, engines, pointers, regeneration, stability, transient, warmup
+from solvers.simulation import course, engines, regeneration, stability, transient, warmup
 from solvers.simulation.events.engine import Events
 from solvers.simulation.events.observer import require_within_memory
 from solvers.simulation.layout import Layout
@@ -51,14 +51,14 @@ class Experiment:
         if request.analysis == "regenerative":
             regeneration.require_regeneration(self.layout, self.traffic)
         self.engine = engines.engine_for(self.layout, request.engine)
-        self.places = len(pointers.places(self.layout))
+        self.places = len(self.layout.places)
         self.relaxation = relaxation(self.traffic)
         self.course = course.Course(request, [], timed=False)
         self.wanted = Wanted(request.percentiles, request.thresholds, request.state_probabilities)
         if not self.no_long_run:
             self.course = course.plan(request, self.traffic)
             if isinstance(self.engine, Events):
-                require_within_memory(self.engine.places, self.wanted)
+                require_within_memory(self.engine.gauges, self.wanted)
         length = math.fsum(self.course.lengths)
         self.measured = self.traffic.arrivals_in(length) if self.course.timed else length
         """About how many customers one replication measures."""

@@ -1,7 +1,9 @@
 """Any model that can be simulated, seen as a network, with the places where it is measured."""
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,6 +16,19 @@ from solvers.model.network.resolved import Origin, Route
 from solvers.model.queue import Queue, Slotting
 
 Simulable = Queue | MulticlassQueue | Network
+
+
+class Place(NamedTuple):
+    """Where a result has a set of measures, and which of the optional ones it has."""
+
+    station: int | None
+    """None from end to end, which at a single queue is its one station."""
+    group: int | None
+    """The class, or None for all of them."""
+    staffed: bool
+    """Whether it has servers, and finitely many."""
+    blocks: bool
+    abandons: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +65,22 @@ class Layout:
             for s in model.streams
         )
         return ResolvedNetwork((node,), tuple(classes))
+
+    @cached_property
+    def places(self) -> dict[str, Place]:
+        """By pointer: the system and its classes, then each station and its classes."""
+        stations, classes = self.network.stations, self.network.classes
+        blocks = any(n.blocking not in (None, "reject") or not n.synchronized for n in stations)
+        found = {}
+        for at in [None] if self.is_queue else [None, *range(len(stations))]:
+            staffed = (self.is_queue or at is not None) and stations[at or 0].servers < math.inf
+            here = [g for g, c in enumerate(classes) if c.name and (at is None or at in c.service)]
+            for group in (None, *here):
+                among = classes if group is None else [classes[group]]
+                abandons = any(c.patience if at is None else at in c.patience for c in among)
+                place = Place(at, group, staffed, staffed and blocks, abandons)
+                found[self.place(at, group)] = place
+        return found
 
     def place(self, station: int | None = None, group: int | None = None) -> str:
         """Where the measures of a station, a class, both or neither stand in the result."""

@@ -60,13 +60,13 @@ def paired(estimate: Estimate) -> Estimate:
 def estimates(layout: Layout, observations: Sequence[Observation]) -> Estimates:
     """Every measure that the observations show anything of."""
     found: Estimates = {}
-    wholes = _wholes(layout)
     multiplies = any(node.multiplication != 1 for node in layout.network.stations)
     for place in observations[0]:
         sums = _columns(observations, place)
         ratios = [*_of_sums(sums), *_of_lists(observations, place, sums)]
-        if place in wholes:
-            customers = _columns(observations, wholes[place])["offered" if multiplies else "stays"]
+        if layout.places[place].station is not None:
+            whole = layout.place(None, layout.places[place].group)
+            customers = _columns(observations, whole)["offered" if multiplies else "stays"]
             ratios.append(("visits", sums["stays"], customers))
             ratios.append(("mean_residence_time", sums["responses"], customers))
         found[place] = {name: ratio(tops, ends) for name, tops, ends in ratios if ends.any()}
@@ -74,16 +74,6 @@ def estimates(layout: Layout, observations: Sequence[Observation]) -> Estimates:
             # A server whose shift has ended still finishes its customer.
             found[place]["utilization"] = utilization._replace(value=utilization.value.clip(0, 1))
     return found
-
-
-def _wholes(layout: Layout) -> dict[str, str]:
-    """For each place at a network's station, the place of the same customers from end to end."""
-    network = layout.network
-    return {
-        layout.place(at, group): layout.place(None, group)
-        for at in range(0 if layout.is_queue else len(network.stations))
-        for group in (None, *range(len(network.classes)))
-    }
 
 
 def _columns(observations: Sequence[Observation], place: str) -> dict[str, Floats]:

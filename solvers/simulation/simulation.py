@@ -144,7 +144,7 @@ class Simulation:
         """By place and measure, with a row of residuals for each independent observation."""
         observations = _observations(outcomes)
         if not observations:
-            return {place: {} for place in pointers.places(self.experiment.layout)}
+            return {place: {} for place in self.experiment.layout.places}
         found = output.estimates(self.experiment.layout, observations)
         if not self.request.antithetic:
             return found

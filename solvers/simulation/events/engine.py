@@ -11,7 +11,7 @@ from solvers.model.queue import Queue
 from solvers.simulation.events import cost, loop, upkeep
 from solvers.simulation.events.blueprint import Blueprint
 from solvers.simulation.events.deadlock import require_no_deadlock
-from solvers.simulation.events.observer import Observer, places
+from solvers.simulation.events.observer import Observer, gauges
 from solvers.simulation.events.plain import is_plain
 from solvers.simulation.events.records import UNLIMITED, Halt, Records
 from solvers.simulation.events.start import at_time_zero, placements
@@ -32,7 +32,7 @@ class Events:
 
     def __init__(self, layout: Layout, *, traced: bool = False) -> None:
         self.layout, self.blueprint = layout, Blueprint(layout, traced=traced)
-        self.places, self.placements = list(places(layout)), placements(layout.network)
+        self.gauges, self.placements = gauges(layout), placements(layout.network)
         self._present = sum(placement.customers for placement in self.placements)
         if self._present > 0.9 * upkeep.MOST_TOKENS:
             raise TooLarge(
@@ -77,7 +77,7 @@ class EventRun:
     ) -> None:
         self._engine, self._tick, self._trace = engine, tick, trace
         self._supply = Supply(fillers)
-        self._observer = Observer(engine.places, wanted, engine.blueprint.shortest_time)
+        self._observer = Observer(engine.gauges, wanted, engine.blueprint.shortest_time)
         self.sim = at_time_zero(engine.blueprint, engine.placements, self._supply, wanted.states)
         self._control = self.sim.control[0]
         self._control["logging"] = self._observer.keeps_delays or trace is not None

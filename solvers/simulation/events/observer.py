@@ -1,8 +1,6 @@
 """From a run's tallies to what was seen at each place of the result."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import chain
 from typing import Any, NamedTuple, cast
 
@@ -11,7 +9,7 @@ import numpy as np
 from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
 from solvers.simulation.events.records import NONE, TALLY_FIELDS, Sim, Stage
-from solvers.simulation.layout import Layout
+from solvers.simulation.layout import Layout, Place
 from solvers.simulation.run import Instant, Observation, Seen, Sums, Wanted
 from solvers.simulation.tallies.delays import Delays
 
@@ -20,65 +18,56 @@ FIELDS = TALLY_FIELDS.split()
 MOST_HISTOGRAMS = 150
 MOST_STATES = 5_000_000
 OVER_TIME = ("present", "waiting", "serving", "held", "completed")
+ABANDONING = ("abandoned", "served_waits")
 
 
-class Place(NamedTuple):
+class Gauge(NamedTuple):
+    """The records of a run from which a place's measures are read."""
+
     pointer: str
+    place: Place
     cells: list[int]
     """Whose time it sums."""
     tallies: list[int]
     """Whose stays it counts: its cells, or its classes from end to end."""
     level: int
-    station: int | None
-    """If it has servers, and finitely many."""
-    blocks: bool
-    abandons: bool
+
+    @property
+    def station(self) -> int:
+        """Of a place that is staffed."""
+        return self.place.station or 0
 
 
-def places(layout: Layout) -> Iterator[Place]:
-    network = layout.network
-    stations, groups = len(network.stations), len(network.classes)
-    named = network.classes[0].name is not None
-    holds = any(
-        node.blocking not in (None, "reject") or not node.synchronized for node in network.stations
-    )
+def gauges(layout: Layout) -> list[Gauge]:
+    """The indices follow the orders that `Sim` gives."""
+    stations, groups = len(layout.network.stations), len(layout.network.classes)
 
-    def place(at: int | None, group: int | None, level: int) -> Place:
-        ats = range(stations) if at is None else [at]
+    def gauge(pointer: str, place: Place) -> Gauge:
+        at, group = place.station, place.group
         among = range(groups) if group is None else [group]
-        cells = [station * groups + index for station in ats for index in among]
-        whole_way = at is None and not layout.is_queue
-        staffed = not whole_way and network.stations[at or 0].servers < math.inf
-        return Place(
-            layout.place(at, group),
-            cells,
-            [stations * groups + index for index in among] if whole_way else cells,
-            level,
-            (at or 0) if staffed else None,
-            staffed and holds,
-            any(at is None or at in (p) for g in among if (p := network.classes[g].patience)),
-        )
+        ats = range(stations) if at is None else [at]
+        cells = tallies = [station * groups + index for station in ats for index in among]
+        if at is None and not layout.is_queue:
+            tallies = [stations * groups + index for index in among]
+        # A lone class has no levels of its own.
+        if group is None or groups == 1:
+            level = 0 if at is None else 1 + groups + at
+        else:
+            level = 1 + group if at is None else 1 + groups + stations + cells[0]
+        return Gauge(pointer, place, cells, tallies, level)
 
-    yield place(None, None, 0)
-    for group in range(groups * named):
-        yield place(None, group, 1 + group if groups > 1 else 0)
-    for at in range(0 if layout.is_queue else stations):
-        yield place(at, None, 1 + groups + at)
-        for group in range(groups * named):
-            if at in network.classes[group].service:
-                level = 1 + groups + (stations + at * groups + group if groups > 1 else at)
-                yield place(at, group, level)
+    return [gauge(*entry) for entry in layout.places.items()]
 
 
-def require_within_memory(found: list[Place], wanted: Wanted) -> None:
-    histograms = len({tuple(place.tallies) for place in found})
+def require_within_memory(found: list[Gauge], wanted: Wanted) -> None:
+    histograms = len({tuple(gauge.tallies) for gauge in found})
     if wanted.percentiles and histograms > MOST_HISTOGRAMS:
         raise TooLarge(
             f"A simulation gives percentiles at up to {MOST_HISTOGRAMS} stations and classes, and "
             f"this has {histograms:,}. Ask for `thresholds`, which have no such limit.",
             pointer="/percentiles",
         )
-    if wanted.states * (levels := 1 + max(place.level for place in found)) > MOST_STATES:
+    if wanted.states * (levels := 1 + max(gauge.level for gauge in found)) > MOST_STATES:
         raise TooLarge(
             f"With so many stations and classes, ask for at most {MOST_STATES // levels:,}.",
             pointer="/state_probabilities",
@@ -98,18 +87,18 @@ class _Sets:
 
 
 class Observer:
-    def __init__(self, found: list[Place], wanted: Wanted, scale: float) -> None:
+    def __init__(self, found: list[Gauge], wanted: Wanted, scale: float) -> None:
         require_within_memory(found, wanted)
-        self._places, self._wanted = found, wanted
-        self._cells = _Sets([place.cells for place in found])
-        self._tallies = _Sets([place.tallies for place in found])
+        self._gauges, self._wanted = found, wanted
+        self._cells = _Sets([gauge.cells for gauge in found])
+        self._tallies = _Sets([gauge.tallies for gauge in found])
         self.keeps_delays = bool(wanted.percentiles or wanted.thresholds)
         # Histograms are slow to clear, so each is made only when it is needed.
         self._delays: dict[tuple[int, ...], Delays] = defaultdict(
             lambda: Delays(wanted.percentiles, wanted.thresholds, scale)
         )
         self._counted_in: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-        for key in {tuple(place.tallies) for place in found if self.keeps_delays}:
+        for key in {tuple(gauge.tallies) for gauge in found if self.keeps_delays}:
             for tally in key:
                 self._counted_in[tally].append(key)
 
@@ -132,17 +121,17 @@ class Observer:
         staffed = np.bincount(sim.desks["station"], sim.desks["staffed_time"])
         totals = _totals(sim)
         observation: Observation = {}
-        by_place = self._places, self._cells.sums(totals), self._tallies.sums(totals)
-        for place, summed, stays in zip(*by_place, strict=True):
+        by_gauge = self._gauges, self._cells.sums(totals), self._tallies.sums(totals)
+        for gauge, summed, stays in zip(*by_gauge, strict=True):
             sums = {name: summed[name] for name in ("present", "waiting")}
             sums["completed"] = stays["completed"]
-            sums |= {"time": time, "empty_time": float(state_times[place.level, 0])}
-            if place.station is not None:
-                sums |= {"staffed": float(staffed[place.station]), "serving": summed["serving"]}
-            if place.blocks:
+            sums |= {"time": time, "empty_time": float(state_times[gauge.level, 0])}
+            if gauge.place.staffed:
+                sums |= {"staffed": float(staffed[gauge.station]), "serving": summed["serving"]}
+            if gauge.place.blocks:
                 sums["held"] = summed["held"]
-            lists = {"state_probabilities": state_times[place.level].tolist()}
-            observation[place.pointer] = Seen(
+            lists = {"state_probabilities": state_times[gauge.level].tolist()}
+            observation[gauge.pointer] = Seen(
                 sums=cast(Sums, sums), lists=lists if self._wanted.states else {}
             )
         for name in OVER_TIME:
@@ -154,14 +143,14 @@ class Observer:
     def add_customers(self, sim: Sim, observation: Observation) -> None:
         """Add the sums over stays, and their lists. They start again."""
         partial = {len(sim.cells) + group for group in _sparse_classes(sim)}
-        for place, summed in zip(self._places, self._tallies.sums(_totals(sim)), strict=True):
-            unwanted = OVER_TIME if place.abandons else (*OVER_TIME, "abandoned", "served_waits")
-            seen = observation[place.pointer]
+        for gauge, summed in zip(self._gauges, self._tallies.sums(_totals(sim)), strict=True):
+            unwanted = OVER_TIME + ABANDONING * (not gauge.place.abandons)
+            seen = observation[gauge.pointer]
             seen["sums"].update(cast(Sums, {k: v for k, v in summed.items() if k not in unwanted}))
             if self.keeps_delays:
-                seen["lists"] |= self._delays[tuple(place.tallies)].lists()
+                seen["lists"] |= self._delays[tuple(gauge.tallies)].lists()
             # A histogram that lacks the cycles with no visit would put every percentile too high.
-            if self._wanted.percentiles and partial.intersection(place.tallies):
+            if self._wanted.percentiles and partial.intersection(gauge.tallies):
                 seen["lists"] |= {"wait_percentiles": [], "response_time_percentiles": []}
         sim.tallies[:] = 0
         self._delays.clear()
@@ -184,11 +173,11 @@ class Observer:
         )
         staffed = np.bincount(sim.desks["station"], sim.desks["staffed"])
         found = {}
-        for place in self._places:
-            now = Instant(present=present[place.cells].sum(), waiting=waiting[place.cells].sum())
-            if place.station is not None:
-                now |= {"staffed": staffed[place.station], "serving": serving[place.cells].sum()}
-            found[place.pointer] = now
+        for gauge in self._gauges:
+            now = Instant(present=present[gauge.cells].sum(), waiting=waiting[gauge.cells].sum())
+            if gauge.place.staffed:
+                now |= {"staffed": staffed[gauge.station], "serving": serving[gauge.cells].sum()}
+            found[gauge.pointer] = now
         return found
 
 

@@ -46,8 +46,8 @@ def at(result, pointer):
 def test_a_mixed_network_matches_its_exact_solution_at_every_place():
     exact, found = solve(FEEDBACK), simulate(FEEDBACK, customers=20_000)
     layout = operations.prepare("simulate", {"model": FEEDBACK}).experiment.layout
-    assert len(pointers.places(layout)) == 9
-    for place in pointers.places(layout):
+    assert len(layout.places) == 9
+    for place in layout.places:
         measures = at(found, place)
         for name, value in at(exact, place).items():
             if isinstance(value, float):
@@ -60,9 +60,7 @@ def test_precision_may_name_just_the_numbers_that_are_given():
     model = line({"patience": {"mean": 2}}, {"capacity": 2}, blocking="after_service")
     work = operations.prepare("simulate", {"model": model, "seed": 1, **SHORT})
     result, layout = run_whole(work), work.experiment.layout
-    given = {
-        f"{p}/{name}" for p in pointers.places(layout) for name in at(result, p)["half_widths"]
-    }
+    given = {f"{p}/{name}" for p in layout.places for name in at(result, p)["half_widths"]}
     assert set(pointers.numbers(layout, work.request)) == given
 
 
