@@ -5,6 +5,9 @@ from typing import NamedTuple, NotRequired, Protocol, TypedDict
 
 from solvers.simulation.sampling.streams import Streams
 
+# Sums of decimals miss each other by rounding. Discrete times tie within this share of a mean.
+TIE = 1e-9
+
 # Hears, every few milliseconds, how many more customers have been simulated. It may raise.
 Tick = Callable[[int], None]
 

@@ -35,6 +35,16 @@ def flows(entries: Floats, routing: sparse.csr_array, passed_on: Floats) -> Floa
     return np.maximum(found, 0) if sound else None
 
 
+def ways_on(customers: CustomerClass, station: int) -> dict[int | None, float]:
+    """The chance of each place that a class's `routing` leads to from a station. None leaves."""
+    routing, exits = customers.route.routing, customers.route.exits
+    if routing is None or station not in customers.service:
+        return {}
+    row = slice(routing.indptr[station], routing.indptr[station + 1])
+    ways = dict(zip(routing.indices[row].tolist(), routing.data[row].tolist(), strict=True))
+    return ways | {None: float(exits[station])} if exits is not None and exits[station] else ways
+
+
 def lasting_entries(customers: CustomerClass) -> Floats:
     """Customers from outside in one time unit of the long run, by station index."""
     entries = customers.entry_rates.copy()

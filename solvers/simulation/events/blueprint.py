@@ -12,12 +12,12 @@ from solvers.simulation.events import records
 from solvers.simulation.events.records import NONE, OUT, UNLIMITED, Dispatch, Order, Policy, Rule
 from solvers.simulation.events.supply import UNIFORM, UNIT_EXPONENTIAL, Source
 from solvers.simulation.layout import Layout
+from solvers.simulation.run import TIE
 from solvers.simulation.sampling.samplers import Sampler, sampler
+from solvers.simulation.traffic import ways_on
 
 MOST_CELLS = 20_000
 MOST_DESKS = 100_000
-# Sums of decimals miss each other by rounding. Discrete times tie within this share of a mean.
-TIE = 1e-9
 
 PREEMPTIVE = ("lcfs_preemptive", "priority_resume", "priority_restart", "shortest_remaining")
 
@@ -121,7 +121,7 @@ class Blueprint:
         """Whether a destination of this station blocks before service."""
         return any(
             customers.route.routing is None
-            or self._holding.intersection(_ways_on(customers, station)[0])
+            or self._holding.intersection(ways_on(customers, station))
             for customers in self._network.classes
             if self._holding
         )
@@ -187,7 +187,8 @@ class Blueprint:
     def _cell(self, at: int, node: Node, group: int, customers: CustomerClass) -> Fields:
         service = None if node.branches else customers.service.get(at)
         patience = customers.patience.get(at)
-        targets, chances = _ways_on(customers, at)
+        ways = ways_on(customers, at)
+        targets = [OUT if to is None else to for to in ways]
         own_routing = node.name in customers.origin.maps.get("routing", ())
         follows = bool(node.sequence) and not own_routing
         return {
@@ -198,7 +199,7 @@ class Blueprint:
             "patience": self._time(patience, "patience", at, group),
             "follows_sequence": follows,
             "routing": self._chance(len(targets) > 1 and not follows, "routing", at, group),
-            "routes": self._list([*np.cumsum(chances).tolist(), *targets]),
+            "routes": self._list([*np.cumsum(list(ways.values())).tolist(), *targets]),
             "route_count": len(targets),
         }
 
@@ -213,18 +214,6 @@ def _is_watched(node: Node) -> bool:
 
 def _desk_count(node: Node) -> int:
     return len(node.branches) or (1 if node.station.dispatch == "shared" else int(node.servers))
-
-
-def _ways_on(customers: CustomerClass, station: int) -> tuple[list[int], list[float]]:
-    """Where a class may go from a station, and the chance of each."""
-    routing, exits = customers.route.routing, customers.route.exits
-    if routing is None or station not in customers.service:
-        return [], []
-    row = slice(routing.indptr[station], routing.indptr[station + 1])
-    targets, chances = routing.indices[row].tolist(), routing.data[row].tolist()
-    if exits is not None and exits[station]:
-        return [*targets, OUT], [*chances, exits[station]]
-    return targets, chances
 
 
 def _rows(kind: np.dtype[np.void], rows: list[Fields]) -> records.Records:

@@ -14,10 +14,11 @@ from solvers.simulation.events.deadlock import require_no_deadlock
 from solvers.simulation.events.observer import Observer, gauges
 from solvers.simulation.events.plain import is_plain
 from solvers.simulation.events.records import UNLIMITED, Halt, Records
-from solvers.simulation.events.start import at_time_zero, placements
+from solvers.simulation.events.start import at_time_zero
 from solvers.simulation.events.supply import Filler, Supply
 from solvers.simulation.events.watchdog import Watchdog
 from solvers.simulation.layout import Layout
+from solvers.simulation.placement import placements
 from solvers.simulation.run import Instant, Observation, Tick, Wanted
 from solvers.simulation.sampling.streams import Streams
 

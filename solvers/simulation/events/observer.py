@@ -1,14 +1,15 @@
 """From a run's tallies to what was seen at each place of the result."""
 
 from collections import defaultdict
-from itertools import chain
+from itertools import chain, pairwise, starmap
 from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
-from solvers.simulation.events.records import NONE, TALLY_FIELDS, Sim, Stage
+from solvers.simulation.events.records import NONE, TALLY_FIELDS, Records, Sim, Stage
 from solvers.simulation.layout import Layout, Place
 from solvers.simulation.run import Instant, Observation, Seen, Sums, Wanted
 from solvers.simulation.tallies.delays import Delays
@@ -74,6 +75,16 @@ def require_within_memory(found: list[Gauge], wanted: Wanted) -> None:
         )
 
 
+def by_tally(stays: Records) -> tuple[NDArray[np.intp], dict[int, slice]]:
+    """The order that sorts logged stays by their tally, and where each tally's then lie."""
+    # On 16 bits, a stable sort is a radix sort.
+    tallies = stays["tally"].astype(np.uint16)
+    counts = np.bincount(tallies)
+    found = np.flatnonzero(counts)
+    spans = starmap(slice, pairwise([0, *np.cumsum(counts[found]).tolist()]))
+    return np.argsort(tallies, kind="stable"), dict(zip(found.tolist(), spans, strict=True))
+
+
 class _Sets:
     """Sets of tallies, none of them empty, to be summed all at once."""
 
@@ -102,15 +113,12 @@ class Observer:
             for tally in key:
                 self._counted_in[tally].append(key)
 
-    def add_stays(self, stays: Any) -> None:
-        tallies = stays["tally"].astype(np.uint16)
-        order, counts = np.argsort(tallies, kind="stable"), np.bincount(tallies)
+    def add_stays(self, stays: Records) -> None:
+        order, spans = by_tally(stays)
         waits, responses = stays["wait"][order], stays["response"][order]
-        found, ends = np.flatnonzero(counts), np.cumsum(counts)
-        starts = ends - counts
-        for tally, start, end in np.column_stack((found, starts[found], ends[found])).tolist():
+        for tally, span in spans.items():
             for key in self._counted_in[tally]:
-                self._delays[key].add_times(waits[start:end], responses[start:end])
+                self._delays[key].add_times(waits[span], responses[span])
 
     def over_time(self, sim: Sim, time: float) -> Observation:
         """The sums over time, which must have been credited up to now. They start again."""

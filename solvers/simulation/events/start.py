@@ -6,22 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.errors import InvalidRequest
-from solvers.model.network import ResolvedNetwork
 from solvers.simulation.events import records
 from solvers.simulation.events.blueprint import Blueprint
 from solvers.simulation.events.records import NONE, OUT, Dispatch, Event, Sim
 from solvers.simulation.events.supply import Supply
 from solvers.simulation.events.upkeep import new_calendar, unsettle_desks
+from solvers.simulation.placement import Placement
 
 LOG_SIZE = 2**15
-
-
-class Placement(NamedTuple):
-    station: int
-    """`OUT` for customers who begin with their think time."""
-    group: int
-    customers: int
 
 
 class Timer(NamedTuple):
@@ -30,46 +22,6 @@ class Timer(NamedTuple):
     station: int
     group: int = 0
     copies: int = 0
-
-
-def placements(network: ResolvedNetwork) -> list[Placement]:
-    """`initial_customers` are of the first class that has them to give. The rest of a population
-    thinks, or else is spread evenly over its stations, as far as there is room."""
-    unplaced = [math.inf if c.is_open else c.population for c in network.classes]
-    room = np.array([node.capacity or math.inf for node in network.stations])
-    found: list[Placement] = []
-
-    def place(station: int, group: int, most: float) -> int:
-        count = int(min(most, unplaced[group], math.inf if station == OUT else room[station]))
-        if count:
-            found.append(Placement(station, group, count))
-            unplaced[group] -= count
-            room[station] -= count * (station != OUT)
-        return count
-
-    for index, node in enumerate(network.stations):
-        wanted = node.station.initial_customers
-        for group, customers in enumerate(network.classes):
-            wanted -= place(index, group, wanted * (index in customers.service))
-        if wanted:
-            raise InvalidRequest(
-                "The classes that visit this station have too few customers for this. Lower it.",
-                pointer=f"{node.pointer}/initial_customers",
-            )
-    for group, customers in enumerate(network.classes):
-        if customers.think_time:
-            place(OUT, group, math.inf)
-        while not customers.is_open and unplaced[group]:
-            stations = [index for index in customers.service if room[index]]
-            if not stations:
-                raise InvalidRequest(
-                    "The stations have no room for so many. Lower it, or raise a capacity.",
-                    pointer=customers.origin.pointer("population"),
-                )
-            share = math.ceil(unplaced[group] / len(stations))
-            for index in stations:
-                place(index, group, share)
-    return found
 
 
 def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, states: int) -> Sim:
@@ -122,7 +74,7 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
     )
     # Idle servers leave on vacation at once, but not before their first shift or customers.
     awaited = sim.stations["shift_count"] > 0
-    for station in {placement.station for placement in placed} - {OUT}:
+    for station in {placement.station for placement in placed if placement.station is not None}:
         awaited[station] |= sim.stations["dispatch"][station] == Dispatch.SHARED
     unsettle_desks(sim, ~awaited)
     return sim
@@ -131,7 +83,7 @@ def at_time_zero(blueprint: Blueprint, placed: list[Placement], supply: Supply, 
 def _timers(blueprint: Blueprint, placed: list[Placement], supply: Supply) -> Iterator[Timer]:
     for station in np.flatnonzero(blueprint.stations["shift_count"]).tolist():
         yield Timer(0.0, Event.SHIFT, station)
-    for placement in placed:
-        yield Timer(0.0, Event.PLACEMENT, *placement)
+    for at, group, customers in placed:
+        yield Timer(0.0, Event.PLACEMENT, OUT if at is None else at, group, customers)
     for cell in blueprint.cells[blueprint.cells["arrivals"] != NONE]:
         yield Timer(supply.take(cell["arrivals"]), Event.ARRIVAL, cell["station"], cell["group"])

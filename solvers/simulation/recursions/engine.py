@@ -16,7 +16,7 @@ from solvers.simulation.recursions.network_plans import plan_network, refuse
 from solvers.simulation.recursions.queue_plan import QueuePlan
 from solvers.simulation.recursions.run import Place, RecursionRun
 from solvers.simulation.recursions.steps import Filler, Stepper
-from solvers.simulation.run import Tick, Wanted
+from solvers.simulation.run import TIE, Tick, Wanted
 from solvers.simulation.sampling.samplers import sampler
 from solvers.simulation.sampling.streams import BLOCK, Streams
 
@@ -24,8 +24,6 @@ from solvers.simulation.sampling.streams import BLOCK, Streams
 LONGEST_BLOCK_SECONDS = 1.0
 # A stride draws variates for about so long, and for at most so many blocks.
 STRIDE_SECONDS, LONGEST_STRIDE = 0.005, 16
-# Sums of decimals miss each other by rounding. Discrete times tie within this share of a mean.
-TIE = 1e-9
 
 _COVERED = {
     Feature.SEVERAL_SERVERS,

@@ -10,11 +10,12 @@ import numpy as np
 from solvers.model.errors import Deadlock, NoMethod
 from solvers.model.network import Node, ResolvedNetwork
 from solvers.model.validation import echo
-from solvers.simulation.events.start import placements
+from solvers.simulation.placement import placements
 from solvers.simulation.recursions import closed_line, convoy, open_line, routed
 from solvers.simulation.recursions.ledger import Ledger
 from solvers.simulation.recursions.routed import OUT
 from solvers.simulation.recursions.steps import Draws, Filler
+from solvers.simulation.traffic import ways_on
 
 # Each station has its own blocks of variates and stays, and a ring as long as its buffer.
 MOST_STATIONS = 128
@@ -130,15 +131,10 @@ def _route(network: ResolvedNetwork, at: int) -> list[int]:
         refuse("`visits` in place of a route", f"{node.pointer}/visits")
     if not route.visited[at]:
         refuse("a station that no one comes to", node.pointer)
-    if node.sequence:
-        return [OUT if to is None else to for to in node.sequence]
-    targets = route.routing.indices[
-        route.routing.indptr[at] : route.routing.indptr[at + 1]
-    ].tolist()
-    targets += [OUT] * bool(route.exits is not None and route.exits[at])
-    if len(targets) > 1:
+    targets = node.sequence or ways_on(network.classes[0], at)
+    if len(targets) > 1 and not node.sequence:
         refuse("routing by chance", f"{node.pointer}/routing")
-    return list(targets)
+    return [OUT if to is None else to for to in targets]
 
 
 def _line(network: ResolvedNetwork, routes: list[list[int]]) -> list[int]:
@@ -173,6 +169,7 @@ def _obstacle(network: ResolvedNetwork, line: list[int]) -> tuple[str, str] | No
 def _initial(network: ResolvedNetwork) -> np.typing.NDArray[np.int64]:
     counts = np.zeros(len(network.stations), np.int64)
     for placement in placements(network):
+        assert placement.station is not None
         counts[placement.station] += placement.customers
     return counts
 

@@ -1,13 +1,13 @@
 """Runs the event engine on a script's times, and keeps every visit."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from solvers.model.errors import Deadlock, TooLarge, Unstable
 from solvers.model.fields import Floats
 from solvers.simulation.events.engine import EventRun, Events
+from solvers.simulation.events.observer import by_tally
 from solvers.simulation.events.records import NONE, STAY, UNLIMITED, Records, Stage
 from solvers.simulation.events.supply import Filler
 from solvers.simulation.events.upkeep import MOST_TOKENS
@@ -80,7 +80,9 @@ class Recorder:
 
     def _keep(self, stays: Records) -> None:
         self._idle_calls = 0
-        for station, here in _by_tally(stays):
+        order, spans = by_tally(stays)
+        for station, span in spans.items():
+            here = stays.take(order[span])
             if station == len(self.visits):
                 columns = here["arrived"], here["departed"], here["wait"]
                 self._passages.append(np.rec.fromarrays(columns, dtype=PASSAGE))
@@ -132,15 +134,6 @@ class Recorder:
         stays["tally"], stays["departed"] = tokens["cell"], math.inf
         stays["wait"] = np.where(tokens["stage"] == Stage.WAITING, math.inf, tokens["waited"])
         self._keep(stays)
-
-
-def _by_tally(stays: Records) -> Iterator[tuple[int, Records]]:
-    tallies = stays["tally"].astype(np.uint16)
-    order = np.argsort(tallies, kind="stable")
-    counts = np.bincount(tallies)
-    ends = np.cumsum(counts)
-    for tally in np.flatnonzero(counts).tolist():
-        yield tally, stays.take(order[ends[tally] - counts[tally] : ends[tally]])
 
 
 def _reader(times: Floats) -> Filler:
