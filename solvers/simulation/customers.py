@@ -1,4 +1,4 @@
-"""What an engine hands to the tallies: customers, in the order of arrival."""
+"""A block of customers at one station, in the order of arrival, as the recursions serve it."""
 
 from typing import NamedTuple
 
@@ -25,6 +25,6 @@ class Customers(NamedTuple):
         return Customers(self.gaps[start:stop], self.waits[start:stop], self.services[start:stop])
 
 
-def pause(time: float) -> Customers:
-    """Time that passes while no one joins."""
-    return Customers(np.array([time], float), np.array([LOST]), np.zeros(1))
+def one_customer() -> Customers:
+    """The smallest block, with which to warm a kernel up."""
+    return Customers(*np.ones((3, 1)))

@@ -114,7 +114,7 @@ class Gradients:
             for place, estimates in above.items():
                 for measure in filter(below[place].__contains__, estimates):
                     rise = difference(estimates[measure], below[place][measure])
-                    slope = _times(rise, 1 / (2 * step))
+                    slope = _multiplied(rise, 1 / (2 * step))
                     yield Slope(place, measure, parameter, slope, "finite_difference")
 
     def _perturbations(self, outcomes: Sequence[Outcomes]) -> Iterator[Slope]:
@@ -130,11 +130,11 @@ class Gradients:
                 if (column := columns.get(id(parameter.time))) is not None:
                     slope = Estimate(values[column], residuals[:, column] if len(top) > 1 else None)
                     slope = output.paired(slope) if self._request.antithetic else slope
-                    slope = _times(slope, -1 if parameter.is_rate else 1)
+                    slope = _multiplied(slope, -1 if parameter.is_rate else 1)
                     yield Slope(place, measure, parameter, slope, "perturbation_analysis")
 
     def _gradient(self, slope: Slope) -> Gradient:
-        value, residuals = _times(slope.estimate, 1 / slope.parameter.value)
+        value, residuals = _multiplied(slope.estimate, 1 / slope.parameter.value)
         # Adding 0 turns -0.0 into 0.0.
         gradient = Gradient(value=float(value) + 0.0, estimator=slope.estimator)
         if residuals is not None:
@@ -161,6 +161,6 @@ def _line(experiment: Experiment) -> Line | None:
     return line_of(experiment.layout)
 
 
-def _times(estimate: Estimate, factor: float) -> Estimate:
+def _multiplied(estimate: Estimate, factor: float) -> Estimate:
     value, residuals = estimate
     return Estimate(value * factor, None if residuals is None else residuals * factor)

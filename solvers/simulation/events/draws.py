@@ -1,8 +1,8 @@
 """Variates, which Python draws in blocks and the mechanisms take one by one."""
 
+from solvers.simulation.events.by_reference import prefetch
 from solvers.simulation.events.inlining import either, inline, seldom
 from solvers.simulation.events.records import Sim
-from solvers.simulation.events.reference import prefetch
 
 # No step takes so many from one source.
 RESERVE = 4

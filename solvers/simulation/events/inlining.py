@@ -1,6 +1,7 @@
 """How the mechanisms are compiled: small functions in the source, one body in the machine code.
 
-Only kernels call them. They allocate nothing, so they count no references.
+Each is a `kernels.inner` function that gets no machine code of its own. A plain `inner` function
+does, and is optimised again with each of its callers.
 """
 
 from types import SimpleNamespace
@@ -14,9 +15,11 @@ from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
-from solvers.kernels import Function
+from solvers.kernels import Function, inner
 
 Number = TypeVar("Number", int, float)
+
+_INNER_OPTIONS = inner(lambda: None).targetoptions  # type: ignore[attr-defined]
 
 
 def inline(function: Function) -> Function:
@@ -29,9 +32,9 @@ def outline(function: Function) -> Function:
     return _compile(function, forceinline=False)
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    compiled: Any = numba.njit(error_model="numpy", pipeline_class=_Pipeline, **options)(function)
+def _compile(function: Function, *, forceinline: bool) -> Function:
+    options = _INNER_OPTIONS | {"forceinline": forceinline, "pipeline_class": _Pipeline}
+    compiled: Any = numba.jit(**options)(function)
     template = compiled.get_call_template
 
     def widened(arguments: Any, keywords: Any) -> Any:

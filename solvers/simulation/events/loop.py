@@ -5,6 +5,7 @@ import math
 from solvers.kernels import kernel_with
 from solvers.simulation.events import arrivals, departure
 from solvers.simulation.events.admission import offer
+from solvers.simulation.events.by_reference import by_reference
 from solvers.simulation.events.calendar import cancel, earliest
 from solvers.simulation.events.dispatch import move_one
 from solvers.simulation.events.inlining import inline, outline, seldom
@@ -21,7 +22,6 @@ from solvers.simulation.events.records import (
     Sim,
     Stage,
 )
-from solvers.simulation.events.reference import by_reference
 from solvers.simulation.events.routing import is_full
 from solvers.simulation.events.service import begin, has_free_server, seize, unblock
 from solvers.simulation.events.shifts import change_shift, count_staff

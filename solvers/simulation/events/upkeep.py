@@ -1,4 +1,4 @@
-"""What Python does between two calls of the loop: more tokens and slots, and a clock set back."""
+"""What Python does between two calls of the loop, such as adding tokens and calendar slots."""
 
 import math
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.kernels import kernel, warm_up
-from solvers.simulation.customers import LOST, Customers, pause
+from solvers.simulation.customers import LOST, Customers, one_customer
 from solvers.simulation.recursions.clock import Clock
 from solvers.simulation.recursions.heap import replace_earliest
 
@@ -70,4 +70,4 @@ def _serve(
 
 @warm_up
 def _example() -> None:
-    FiniteStation(1, 1, np.ones(1), 0.0).serve(pause(1.0))
+    FiniteStation(1, 1, np.ones(1), 0.0).serve(one_customer())

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.kernels import kernel, warm_up
-from solvers.simulation.customers import Customers, pause
+from solvers.simulation.customers import Customers, one_customer
 from solvers.simulation.recursions.clock import Clock
 from solvers.simulation.recursions.heap import replace_earliest
 
@@ -39,4 +39,4 @@ def _serve(
 
 @warm_up
 def _example() -> None:
-    SeveralServers(2, 0.0).serve(pause(1.0))
+    SeveralServers(2, 0.0).serve(one_customer())

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.kernels import inner, kernel_with, warm_up
-from solvers.simulation.customers import Customers, pause
+from solvers.simulation.customers import Customers, one_customer
 
 
 class SingleServer:
@@ -77,4 +77,4 @@ def _next(
 
 @warm_up
 def _example() -> None:
-    SingleServer(0.0).serve(pause(1.0))
+    SingleServer(0.0).serve(one_customer())

@@ -9,7 +9,8 @@ import numpy as np
 from solvers.model.fields import Floats
 from solvers.simulation.sampling import lanes
 
-# Variates are always drawn so many at a time, so the k-th is the same whoever consumes it.
+# Variates are drawn so many at a time, so the k-th is the same whoever consumes it. The exception
+# is a model with so many sources that the event engine gives them small blocks.
 BLOCK = 128 * lanes.LANES
 
 
