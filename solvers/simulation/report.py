@@ -9,8 +9,9 @@ from solvers.model.fields import Floats
 from solvers.model.request import Questions
 from solvers.model.result import Measures, Result
 from solvers.model.simulate_request import SimulationOptions
+from solvers.networks.solution import bottleneck_of
 from solvers.simulation.layout import Layout
-from solvers.simulation.output import Estimate, Estimates, half_width
+from solvers.simulation.output import Estimate, half_width
 
 
 def measures(found: Mapping[str, Estimate], options: SimulationOptions) -> Measures:
@@ -39,24 +40,14 @@ def keys_of(pointer: str) -> list[str]:
     return [key.replace("~1", "/").replace("~0", "~") for key in pointer.split("/")[1:]]
 
 
-def bottleneck(layout: Layout, found: Estimates) -> str | None:
-    """The station of a network that does the greatest share of what it could under a long line."""
-    network, loads = layout.network, {}
-    for at, node in enumerate(() if layout.is_queue else network.stations):
-        if node.station.load_factors:
-            work = sum(
-                _value(found[layout.place(at, group)], "throughput") * customers.service[at].mean
-                for group, customers in enumerate(network.classes)
-                if at in customers.service
-            )
-            loads[node.name] = work / (node.station.top_speed or 1)
-        else:
-            loads[node.name] = _value(found[layout.place(at)], "utilization")
-    return max(loads, key=loads.__getitem__) if any(loads.values()) else None
-
-
-def _value(found: Mapping[str, Estimate], name: str) -> float:
-    return float(found[name].value) if name in found else 0.0
+def name_bottleneck(layout: Layout, result: Result) -> None:
+    """Of a network in which time passed. Load factors are no yardstick once a station has shut."""
+    network = layout.network
+    shut = any(n.station.load_factors and not n.station.top_speed for n in network.stations)
+    if layout.is_queue or shut or "throughput" not in result["system"]:
+        return
+    if station := bottleneck_of(network, result["stations"]):
+        result["system"]["bottleneck"] = station
 
 
 def _shaped(name: str, values: Floats, questions: Questions) -> Any:

@@ -173,8 +173,7 @@ class Simulation:
         if experiment.no_long_run:
             warnings.append(f"Only `transient` is given. {experiment.no_long_run}")
         else:
-            if station := report.bottleneck(experiment.layout, found):
-                result["system"]["bottleneck"] = station
+            report.name_bottleneck(experiment.layout, result)
             runs = [each["observations"] for each in replications]
             warnings += caveats(request, experiment.layout, observations, found)
             warnings += adequacy_warnings(experiment, runs, found, settled=outcomes[0]["settled"])

@@ -56,6 +56,16 @@ def test_a_mixed_network_matches_its_exact_solution_at_every_place():
     assert found["warnings"] == []
 
 
+def test_load_factors_count_toward_the_bottleneck():
+    # Station b is the more often busy, but has far more in reserve.
+    model = line({}, {"load_factors": [1, 10]})
+    found = simulate(model, **SHORT)
+    assert found["stations"]["b"]["utilization"] > found["stations"]["a"]["utilization"]
+    assert found["system"]["bottleneck"] == solve(model)["system"]["bottleneck"] == "a"
+    shut = line({}, {"load_factors": [1.5, 10], "servers": {"starts": [0, 9], "counts": [1, 0]}})
+    assert "bottleneck" not in simulate(shut, duration=5, warmup=0)["system"]
+
+
 def test_precision_may_name_just_the_numbers_that_are_given():
     model = line({"patience": {"mean": 2}}, {"capacity": 2}, blocking="after_service")
     work = operations.prepare("simulate", {"model": model, "seed": 1, **SHORT})
