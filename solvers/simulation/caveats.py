@@ -26,6 +26,7 @@ def caveats(
     yield from _long_tails(layout)
     yield from _unseen(options, visited)
     yield from _withheld_percentiles(options, visited)
+    yield from _withheld_losses(layout)
     yield from _without_intervals(options, visited)
 
 
@@ -99,6 +100,14 @@ def _withheld_percentiles(options: SimulationOptions, found: Estimates) -> Itera
         yield (
             f"Percentiles from end to end are left out at {_named(withheld)}, since some cycles "
             "visit no station. Use the stations' percentiles, or give a `routing`."
+        )
+
+
+def _withheld_losses(layout: Layout) -> Iterator[str]:
+    if places := [pointer for pointer, place in layout.places.items() if place.loses_copies]:
+        yield (
+            f"`prob_loss` from end to end is left out at {_named(places)}, since with "
+            "`multiplication` one customer can be lost several times over. Use the stations' own."
         )
 
 

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csgraph, csr_array
 
 from solvers.model.distributions import Distribution
 from solvers.model.errors import pointer_to
@@ -29,6 +29,8 @@ class Place(NamedTuple):
     """Whether it has servers, and finitely many."""
     blocks: bool
     abandons: bool
+    loses_copies: bool
+    """From end to end: whether one customer who enters can be lost several times over."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,8 @@ class Layout:
             for group in (None, *here):
                 among = classes if group is None else [classes[group]]
                 abandons = any(c.patience if at is None else at in c.patience for c in among)
-                place = Place(at, group, staffed, staffed and blocks, abandons)
+                loses_copies = at is None and any(map(self._loses_copies, among))
+                place = Place(at, group, staffed, staffed and blocks, abandons, loses_copies)
                 found[self.place(at, group)] = place
         return found
 
@@ -95,6 +98,16 @@ class Layout:
         """The name of a stream of random numbers, the same for every engine and for like models."""
         place = self.place(station, group)
         return kind if place == "/system" else f"{kind} at {place}"
+
+    def _loses_copies(self, customers: CustomerClass) -> bool:
+        """Whether a class can be turned away anywhere after a station that multiplies it."""
+        stations, routing = self.network.stations, customers.route.routing
+        multiplying = [at for at in customers.service if stations[at].multiplication > 1]
+        if routing is None or not multiplying or not (onward := routing[multiplying]).nnz:
+            return False
+        steps = csgraph.dijkstra(routing, indices=np.unique(onward.indices), min_only=True)
+        reached = (stations[at] for at in np.flatnonzero(np.isfinite(steps)))
+        return any(node.blocking == "reject" or node.station.balking for node in reached)
 
 
 @cache

@@ -70,6 +70,8 @@ def estimates(layout: Layout, observations: Sequence[Observation]) -> Estimates:
             ratios.append(("visits", sums["stays"], customers))
             ratios.append(("mean_residence_time", sums["responses"], customers))
         found[place] = {name: ratio(tops, ends) for name, tops, ends in ratios if ends.any()}
+        if layout.places[place].loses_copies:
+            found[place].pop("prob_loss", None)
         if utilization := found[place].get("utilization"):
             # A server whose shift has ended still finishes its customer.
             found[place]["utilization"] = utilization._replace(value=utilization.value.clip(0, 1))

@@ -6,7 +6,7 @@ from solvers.model.request import Questions
 from solvers.simulation.layout import Layout
 
 AT_A_MOMENT = ("mean_in_system", "mean_in_queue", "prob_empty")
-OVER_A_RUN = ("throughput", "mean_response_time", "mean_wait", "prob_wait", "prob_loss")
+OVER_A_RUN = ("throughput", "mean_response_time", "mean_wait", "prob_wait")
 
 
 def numbers(layout: Layout, questions: Questions) -> Iterator[str]:
@@ -14,7 +14,8 @@ def numbers(layout: Layout, questions: Questions) -> Iterator[str]:
     for pointer, place in layout.places.items():
         momentary = [*AT_A_MOMENT, *["utilization"] * place.staffed]
         momentary += [f"state_probabilities/{n}" for n in range(questions.state_probabilities)]
-        names = [*momentary, *OVER_A_RUN, *["blocked_share"] * place.blocks]
+        names = [*momentary, *OVER_A_RUN, *["prob_loss"] * (not place.loses_copies)]
+        names += ["blocked_share"] * place.blocks
         if place.abandons:
             names += ["prob_abandon", "mean_wait_served"]
         if place.station is not None:

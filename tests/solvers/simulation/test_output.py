@@ -107,6 +107,23 @@ def test_losses_can_keep_a_network_stable(model):
     assert simulate(model, **SHORT)["warnings"] == []
 
 
+@pytest.mark.parametrize("loss", [{"capacity": 1, "blocking": "reject"}, {"balking": [1, 0]}])
+def test_lost_copies_are_no_share_of_those_who_entered(loss):
+    model = line({"multiplication": 3}, loss)
+    result = simulate(model, **SHORT)
+    assert "prob_loss" not in result["system"]
+    assert "several times over" in result["warnings"][0]
+    # The first of three copies meets Erlang's loss system, and the other two are always lost.
+    assert result["stations"]["b"]["prob_loss"] == close((2 + 1.25 / 2.25) / 3, 0.01)
+    target = {"measure": "/system/prob_loss", "relative": 0.1}
+    assert refusal(model, "simulate", precision=target)["code"] == "invalid_request"
+
+
+def test_losses_before_multiplication_are_given_from_end_to_end():
+    result = simulate(line({"multiplication": 3, "capacity": 1}, {"servers": 5}), **SHORT)
+    assert result["system"]["prob_loss"] == close(1 / 3, 0.03)
+
+
 def test_a_growing_line_gets_a_warning():
     warnings = simulate(line({"capacity": 20}, {}), **SHORT)["warnings"]
     assert any("still growing" in warning for warning in warnings)
