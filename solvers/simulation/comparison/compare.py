@@ -6,7 +6,7 @@ from typing import Any
 
 from solvers import checks
 from solvers.model.compare_request import Compared, CompareRequest
-from solvers.model.errors import pointer_to
+from solvers.model.errors import InvalidRequest, pointer_to
 from solvers.model.limits import Limits
 from solvers.model.result import Result
 from solvers.model.simulate_request import SEEDS
@@ -32,6 +32,7 @@ class Comparison:
         for name in self._names:
             with blamed_on(name):
                 members.append(Member(Simulation(request.of_model(name, seed), limits), name))
+        _require_one_horizon(members)
         self._ensemble = Ensemble(members, request, limits)
         self.cost, self.parts = self._ensemble.cost, self._ensemble.parts
 
@@ -83,6 +84,17 @@ class Comparison:
             *(f"Model {echo(n)}: {text}" for n in names for text in results[n]["warnings"]),
         ]
         return checks.check_differences(result)
+
+
+def _require_one_horizon(members: Sequence[Member]) -> None:
+    """A warm-up that one model needs would cut off the start of one that has no long run."""
+    ending = [each.name for each in members if each.simulation.experiment.request.finite_horizon]
+    if 0 < len(ending) < len(members):
+        raise InvalidRequest(
+            f"The arrivals of model {echo(ending[0])} come to an end, so it has no long run to "
+            'compare with. To follow every model from time 0, give a `duration`, with "warmup": 0.',
+            pointer="/warmup",
+        )
 
 
 def _less(later: Mapping[str, Estimate], first: Mapping[str, Estimate]) -> dict[str, Estimate]:

@@ -109,6 +109,14 @@ def test_a_place_that_one_model_lacks_is_left_out():
     assert any("/stations/back" in warning for warning in difference["warnings"])
 
 
+def test_no_warm_up_is_forced_on_arrivals_that_end():
+    day = SLOW | {"arrivals": {"type": "schedule", "starts": [0, 3000], "rates": [0.5, 0]}}
+    assert refused({"day": day, "always": SLOW}) == ("invalid_request", "/warmup")
+    for other, options in (SLOW, {"warmup": 0}), (day | {"servers": 2}, {}):
+        found = compare({"day": day, "other": other}, duration=3000, **options)["results"]["day"]
+        assert found["system"] == simulate(day, duration=3000)["system"]
+
+
 def test_errors_point_into_the_model_at_fault():
     assert refused(PAIR | {"a/b": SLOW | {"servers": 0}}) == (
         "invalid_request",
