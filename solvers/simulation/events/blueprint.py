@@ -62,6 +62,8 @@ class Blueprint:
             )
 
     def _source(self, drawn: Sampler, kind: str, *place: int | None) -> int:
+        at = place[0]
+        drawn.require_quick("/model" if at is None else self._network.stations[at].pointer)
         self.sources.append(Source(self.layout.source(kind, *place), drawn))
         return len(self.sources) - 1
 

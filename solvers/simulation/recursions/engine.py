@@ -6,7 +6,7 @@ from functools import partial
 from typing import Protocol
 
 from solvers.kernels import warm_up
-from solvers.model.errors import Fault, NoMethod, TooLarge
+from solvers.model.errors import Fault, NoMethod
 from solvers.model.features import Feature
 from solvers.model.network import Network
 from solvers.model.queue import Queue
@@ -20,8 +20,6 @@ from solvers.simulation.run import TIE, Tick, Wanted
 from solvers.simulation.sampling.samplers import sampler
 from solvers.simulation.sampling.streams import BLOCK, Streams
 
-# A block must end soon enough for a job to be cancelled.
-LONGEST_BLOCK_SECONDS = 1.0
 # A stride draws variates for about so long, and for at most so many blocks.
 STRIDE_SECONDS, LONGEST_STRIDE = 0.005, 16
 
@@ -87,12 +85,7 @@ class Recursion:
         self._sources = []
         for field, at, time in times:
             drawn = sampler(time)
-            if not 0 < drawn.seconds * BLOCK <= LONGEST_BLOCK_SECONDS:
-                raise TooLarge(
-                    "This time passes through too many phases to be sampled. Give one with fewer "
-                    "changes of phase, or use /v1/solve.",
-                    pointer=f"{layout.network.stations[at].pointer}/{field}",
-                )
+            drawn.require_quick(f"{layout.network.stations[at].pointer}/{field}")
             thinks = field == "arrivals" and customers.time_away
             name = layout.source("think time", None, 0) if thinks else layout.source(field, at, 0)
             self._sources.append((name, drawn))

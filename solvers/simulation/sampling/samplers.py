@@ -14,9 +14,13 @@ import numpy as np
 from solvers.model import distributions as types
 from solvers.model.distributions.gamma import GammaFamily
 from solvers.model.distributions.phases import Phased
+from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
 from solvers.simulation.sampling import gamma_inverse, normal, phase_walk, schedule_walk
-from solvers.simulation.sampling.streams import Stream
+from solvers.simulation.sampling.streams import BLOCK, Stream
+
+# A block must end soon enough for a job to be cancelled.
+LONGEST_BLOCK_SECONDS = 1.0
 
 
 class Sampler(NamedTuple):
@@ -25,6 +29,14 @@ class Sampler(NamedTuple):
     """What one variate costs."""
     discrete: bool = False
     """Whether it takes separate values, so that events can coincide."""
+
+    def require_quick(self, pointer: str) -> None:
+        if not 0 < self.seconds * BLOCK <= LONGEST_BLOCK_SECONDS:
+            raise TooLarge(
+                "A time passes through too many phases to be sampled. Give one with fewer changes "
+                "of phase, or use /v1/solve.",
+                pointer=pointer,
+            )
 
 
 @singledispatch

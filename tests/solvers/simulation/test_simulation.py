@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from solvers import operations
+from solvers.model.errors import TooLarge
 from solvers.simulation import output, simulation, warmup
 from solvers.work import Part, run_whole, unwatched
 from tests.support import close, queue, refusal, simulate
@@ -256,6 +257,15 @@ def test_refusals(fields, options, code, pointer):
     problem = refusal(MM1 | fields, "simulate", **options)
     assert problem["code"] == code
     assert [fault["pointer"] for fault in problem.get("errors", [])] == [pointer] * bool(pointer)
+
+
+@pytest.mark.parametrize("engine", ["recursion", "events"])
+def test_a_time_too_slow_to_sample_is_refused(engine):
+    # It changes phase some ten million times, and nothing interrupts a block of such draws.
+    time = {"type": "phase_type", "initial": [1, 0], "generator": [[-1e7, 1e7], [1e7 - 2, -1e7]]}
+    request = {"model": MM1 | {"service": time}, "engine": engine, "customers": 1, "warmup": 0}
+    with pytest.raises(TooLarge, match="too many phases"):
+        operations.prepare("simulate", request)
 
 
 def test_a_chain_is_sent_to_solve():
