@@ -1,14 +1,15 @@
 """What to know before relying on a simulation's estimates."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from solvers.model.simulate_request import SimulationOptions
 from solvers.simulation.layout import Layout
+from solvers.simulation.long_tails import long_tail_warnings
 from solvers.simulation.output import Estimates
 from solvers.simulation.run import Observation
+from solvers.simulation.traffic import Traffic
 
 # An observation's percentile is biased if fewer customers than this lie beyond it.
 FEWEST_BEYOND = 20
@@ -23,7 +24,7 @@ def caveats(
 ) -> Iterator[str]:
     visited = {place: found[place] for place in _visited_places(layout)}
     yield from _thin_percentiles(options, observations, visited)
-    yield from _long_tails(layout)
+    yield from long_tail_warnings(Traffic(layout.network))
     yield from _unseen(options, visited)
     yield from _withheld_percentiles(options, visited)
     yield from _withheld_losses(layout)
@@ -59,22 +60,6 @@ def _thin_percentiles(
             f"Each replication or batch has fewer than {FEWEST_BEYOND} customers beyond percentile "
             f"{percent:.10g} at {_named(thin)}, so that estimate may be biased. Make the runs "
             "longer."
-        )
-
-
-def _long_tails(layout: Layout) -> Iterator[str]:
-    network = layout.network
-    endless = [node.capacity is None and not node.is_symmetric for node in network.stations]
-    # A mean wait has a finite variance only if the service time has a fourth moment.
-    if any(
-        endless[at] and service.moment(4) == math.inf
-        for customers in network.classes
-        if customers.is_open
-        for at, service in customers.service.items()
-    ):
-        yield (
-            "The service time has so long a tail that rare, huge jobs can dominate the mean wait. "
-            "The means are often too low, and their half-widths too narrow."
         )
 
 

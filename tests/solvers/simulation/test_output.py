@@ -11,6 +11,7 @@ from tests.support import close, queue, refusal, simulate, solve
 MM1 = queue(arrivals={"rate": 0.5}, service={"mean": 1})
 SHORT = {"customers": 5000, "warmup": 500}
 DAY = {"type": "schedule", "starts": [0, 30], "rates": [2, 0.2], "period": 100}
+PARETO = {"type": "pareto", "mean": 0.5, "scv": 5}
 FEEDBACK = {
     "kind": "network",
     "classes": [
@@ -122,6 +123,30 @@ def test_lost_copies_are_no_share_of_those_who_entered(loss):
 def test_losses_before_multiplication_are_given_from_end_to_end():
     result = simulate(line({"multiplication": 3, "capacity": 1}, {"servers": 5}), **SHORT)
     assert result["system"]["prob_loss"] == close(1 / 3, 0.03)
+
+
+def restarting(mean):
+    urgent = {"name": "urgent", "arrivals": {"rate": 0.5}, "service": {"mean": 0.5}}
+    other = {"name": "other", "arrivals": {"rate": 0.1}, "service": {"mean": mean}}
+    return queue(discipline="priority_restart", classes=[urgent, other])
+
+
+@pytest.mark.parametrize(
+    ("model", "warns"),
+    [
+        (line({}, {"service": None, "branches": [{"mean": 0.6}, PARETO]}), True),
+        (line({}, {"service": PARETO, "capacity": 2}, blocking="after_service"), True),
+        (line({}, {"service": PARETO, "capacity": 2}, blocking="reject"), False),
+        (MM1 | {"first_service": PARETO}, True),
+        (MM1 | {"vacation": {"policy": "multiple", "duration": PARETO}}, True),
+        (MM1 | {"service": PARETO, "discipline": "processor_sharing"}, False),
+        (restarting(1.5), True),
+        (restarting(0.4), False),
+    ],
+)
+def test_a_long_tail_gets_a_warning_wherever_it_holds_up_a_line(model, warns):
+    warnings = simulate(model, customers=200, warmup=0)["warnings"]
+    assert any("dominate the mean wait" in warning for warning in warnings) == warns
 
 
 def test_a_growing_line_gets_a_warning():
