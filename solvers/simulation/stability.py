@@ -23,7 +23,7 @@ def require_stable(layout: Layout) -> None:
     network = layout.network
     work = np.array([_sure_work(network, customers) for customers in network.classes])
     totals = [math.fsum(column) for column in work.T]
-    speeds = [node.station.top_speed for node in network.stations]
+    speeds = [_most_speed(node) for node in network.stations]
     overloaded = [
         at for at, speed in enumerate(speeds) if not stability.keeps_up(totals[at], speed)
     ]
@@ -96,6 +96,12 @@ def _sure_work(network: ResolvedNetwork, customers: CustomerClass) -> Floats:
 
 def _holds_back(node: Node) -> bool:
     return node.blocking in ("after_service", "before_service", "repeat_fixed")
+
+
+def _most_speed(node: Node) -> float:
+    """The line that grows is the one before a station that blocks, so any load factor may apply."""
+    factors = node.station.load_factors if _holds_back(node) else None
+    return max([node.station.top_speed, *(factors or [])[: node.capacity]])
 
 
 def _least_joining(node: Node) -> float:

@@ -125,6 +125,14 @@ def test_losses_before_multiplication_are_given_from_end_to_end():
     assert result["system"]["prob_loss"] == close(1 / 3, 0.03)
 
 
+def test_a_load_factor_beyond_the_capacity_overloads_nothing():
+    plain, factored = (
+        line({}, {"capacity": 2, "load_factors": factors}, blocking="after_service")
+        for factors in ([4, 4], [4, 4, 0.5])
+    )
+    assert simulate(factored, **SHORT)["stations"] == simulate(plain, **SHORT)["stations"]
+
+
 def restarting(mean):
     urgent = {"name": "urgent", "arrivals": {"rate": 0.5}, "service": {"mean": 0.5}}
     other = {"name": "other", "arrivals": {"rate": 0.1}, "service": {"mean": mean}}
