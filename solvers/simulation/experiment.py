@@ -1,12 +1,13 @@
 """A model with its engine and its options: what one replication costs, and how it is made."""
 
 import math
+import time
 from typing import NamedTuple, NotRequired, TypedDict
 
 from solvers.model.chain import BirthDeath, Chain
 from solvers.model.errors import NoMethod, Unstable
 from solvers.model.simulate_request import MOST_REPLICATIONS, SimulateRequest
-from solvers.simulation import course, engines, pointers, regeneration, stability, transient, warmup
+from solvers.simulation import course, engines, regeneration, stability, transient, warmup
 from solvers.simulation.events.engine import Events
 from solvers.simulation.events.observer import require_within_memory
 from solvers.simulation.layout import Layout
@@ -28,6 +29,8 @@ class Start(NamedTuple):
     warmup: float
     """In the unit of the run length."""
     settled: bool = True
+    cpu_seconds: float = 0.0
+    """What it took to choose."""
 
 
 class Experiment:
@@ -48,14 +51,14 @@ class Experiment:
         if request.analysis == "regenerative":
             regeneration.require_regeneration(self.layout, self.traffic)
         self.engine = engines.engine_for(self.layout, request.engine)
-        self.places = len(pointers.places(self.layout))
+        self.places = len(self.layout.places)
         self.relaxation = relaxation(self.traffic)
         self.course = course.Course(request, [], timed=False)
         self.wanted = Wanted(request.percentiles, request.thresholds, request.state_probabilities)
         if not self.no_long_run:
             self.course = course.plan(request, self.traffic)
             if isinstance(self.engine, Events):
-                require_within_memory(self.engine.places, self.wanted)
+                require_within_memory(self.engine.gauges, self.wanted)
         length = math.fsum(self.course.lengths)
         self.measured = self.traffic.arrivals_in(length) if self.course.timed else length
         """About how many customers one replication measures."""
@@ -114,17 +117,19 @@ class Experiment:
         request, layout = self.request, self.layout
         if not self.has_pilots:
             return Start(0 if request.warmup == "auto" else request.warmup)
+        began = time.thread_time()
         found = warmup.choose(
             self.measured,
             self.relaxation.start,
             [layout.place(at) for at in range(len(layout.network.stations))],
             lambda n: self.engine.start(Streams(self.seed, MOST_REPLICATIONS + n), Wanted(), tick),
         )
-        if request.duration is None:
-            return Start(found.customers, found.settled)
-        time = max(found.time or found.customers / self.traffic.rate, self.traffic.last_change)
-        period = self.traffic.period
-        return Start(period * math.ceil(time / period) if period else time, found.settled)
+        length: float = found.customers
+        if request.duration is not None:
+            traffic, period = self.traffic, self.traffic.period
+            length = max(found.time or found.customers / traffic.rate, traffic.last_change)
+            length = period * math.ceil(length / period) if period else length
+        return Start(length, found.settled, time.thread_time() - began)
 
     def streams(self, number: int) -> Streams:
         if self.request.antithetic:

@@ -11,6 +11,7 @@ from tests.support import close, queue, refusal, simulate, solve
 MM1 = queue(arrivals={"rate": 0.5}, service={"mean": 1})
 SHORT = {"customers": 5000, "warmup": 500}
 DAY = {"type": "schedule", "starts": [0, 30], "rates": [2, 0.2], "period": 100}
+PARETO = {"type": "pareto", "mean": 0.5, "scv": 5}
 FEEDBACK = {
     "kind": "network",
     "classes": [
@@ -46,8 +47,8 @@ def at(result, pointer):
 def test_a_mixed_network_matches_its_exact_solution_at_every_place():
     exact, found = solve(FEEDBACK), simulate(FEEDBACK, customers=20_000)
     layout = operations.prepare("simulate", {"model": FEEDBACK}).experiment.layout
-    assert len(pointers.places(layout)) == 9
-    for place in pointers.places(layout):
+    assert len(layout.places) == 9
+    for place in layout.places:
         measures = at(found, place)
         for name, value in at(exact, place).items():
             if isinstance(value, float):
@@ -56,13 +57,21 @@ def test_a_mixed_network_matches_its_exact_solution_at_every_place():
     assert found["warnings"] == []
 
 
+def test_load_factors_count_toward_the_bottleneck():
+    # Station b is the more often busy, but has far more in reserve.
+    model = line({}, {"load_factors": [1, 10]})
+    found = simulate(model, **SHORT)
+    assert found["stations"]["b"]["utilization"] > found["stations"]["a"]["utilization"]
+    assert found["system"]["bottleneck"] == solve(model)["system"]["bottleneck"] == "a"
+    shut = line({}, {"load_factors": [1.5, 10], "servers": {"starts": [0, 9], "counts": [1, 0]}})
+    assert "bottleneck" not in simulate(shut, duration=5, warmup=0)["system"]
+
+
 def test_precision_may_name_just_the_numbers_that_are_given():
     model = line({"patience": {"mean": 2}}, {"capacity": 2}, blocking="after_service")
     work = operations.prepare("simulate", {"model": model, "seed": 1, **SHORT})
     result, layout = run_whole(work), work.experiment.layout
-    given = {
-        f"{p}/{name}" for p in pointers.places(layout) for name in at(result, p)["half_widths"]
-    }
+    given = {f"{p}/{name}" for p in layout.places for name in at(result, p)["half_widths"]}
     assert set(pointers.numbers(layout, work.request)) == given
 
 
@@ -97,6 +106,55 @@ def test_certain_overload_is_refused(model, words):
 )
 def test_losses_can_keep_a_network_stable(model):
     assert simulate(model, **SHORT)["warnings"] == []
+
+
+@pytest.mark.parametrize("loss", [{"capacity": 1, "blocking": "reject"}, {"balking": [1, 0]}])
+def test_lost_copies_are_no_share_of_those_who_entered(loss):
+    model = line({"multiplication": 3}, loss)
+    result = simulate(model, **SHORT)
+    assert "prob_loss" not in result["system"]
+    assert "several times over" in result["warnings"][0]
+    # The first of three copies meets Erlang's loss system, and the other two are always lost.
+    assert result["stations"]["b"]["prob_loss"] == close((2 + 1.25 / 2.25) / 3, 0.01)
+    target = {"measure": "/system/prob_loss", "relative": 0.1}
+    assert refusal(model, "simulate", precision=target)["code"] == "invalid_request"
+
+
+def test_losses_before_multiplication_are_given_from_end_to_end():
+    result = simulate(line({"multiplication": 3, "capacity": 1}, {"servers": 5}), **SHORT)
+    assert result["system"]["prob_loss"] == close(1 / 3, 0.03)
+
+
+def test_a_load_factor_beyond_the_capacity_overloads_nothing():
+    plain, factored = (
+        line({}, {"capacity": 2, "load_factors": factors}, blocking="after_service")
+        for factors in ([4, 4], [4, 4, 0.5])
+    )
+    assert simulate(factored, **SHORT)["stations"] == simulate(plain, **SHORT)["stations"]
+
+
+def restarting(mean):
+    urgent = {"name": "urgent", "arrivals": {"rate": 0.5}, "service": {"mean": 0.5}}
+    other = {"name": "other", "arrivals": {"rate": 0.1}, "service": {"mean": mean}}
+    return queue(discipline="priority_restart", classes=[urgent, other])
+
+
+@pytest.mark.parametrize(
+    ("model", "warns"),
+    [
+        (line({}, {"service": None, "branches": [{"mean": 0.6}, PARETO]}), True),
+        (line({}, {"service": PARETO, "capacity": 2}, blocking="after_service"), True),
+        (line({}, {"service": PARETO, "capacity": 2}, blocking="reject"), False),
+        (MM1 | {"first_service": PARETO}, True),
+        (MM1 | {"vacation": {"policy": "multiple", "duration": PARETO}}, True),
+        (MM1 | {"service": PARETO, "discipline": "processor_sharing"}, False),
+        (restarting(1.5), True),
+        (restarting(0.4), False),
+    ],
+)
+def test_a_long_tail_gets_a_warning_wherever_it_holds_up_a_line(model, warns):
+    warnings = simulate(model, customers=200, warmup=0)["warnings"]
+    assert any("dominate the mean wait" in warning for warning in warnings) == warns
 
 
 def test_a_growing_line_gets_a_warning():
