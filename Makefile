@@ -12,9 +12,9 @@ run: .venv/has-service
 	exec $(BIN)/sojourn serve $(ARGS)
 
 test: .venv/has-test
-	$(BIN)/python -m compileall -q solvers workers service
+	$(BIN)/python -m compileall -q solvers workers service client
 	$(BIN)/python -c "from solvers.operations import warm; warm()"
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile -q -rs $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder -q -rs $(ARGS)
 
 # Kernels run without bounds checks. This compiles them apart, with the checks on.
 test-bounds: .venv/has-test
@@ -43,4 +43,10 @@ bench: .venv/has-service .venv-peers/has-peers
 .venv-peers/has-peers: benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-peers
 	.venv-peers/bin/python $(INSTALL) -r benchmarks/peers.txt
+	touch $@
+
+# A stock OpenAPI generator, whose pins differ from ours.
+.venv-generator/has-generator:
+	$(PYTHON) -m venv .venv-generator
+	.venv-generator/bin/python $(INSTALL) openapi-python-client==0.29.1
 	touch $@
