@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from solvers import checks
+from solvers.model.distributions import Distribution
 from solvers.model.request import ModelRequest
 from solvers.model.result import Measures, Percentile, TailPoint
 from solvers.work import Progress, unwatched
@@ -41,6 +42,10 @@ def exponential_delay(rate: float, chance: float = 1.0, chance_of_none: float = 
         scale=1 / rate,
         within=lambda time: chance_of_none - chance * math.expm1(-rate * time),
     )
+
+
+def as_delay(distribution: Distribution) -> Delay:
+    return Delay(longer=lambda time: float(distribution.survival(time)), scale=distribution.mean)
 
 
 def wants_delays(request: ModelRequest) -> bool:

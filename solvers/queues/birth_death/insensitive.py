@@ -19,7 +19,13 @@ from solvers.queues.birth_death import (
 )
 from solvers.queues.birth_death.window import products
 from solvers.queues.means import poisson_by_assumption
-from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations, wants_delays
+from solvers.queues.percentiles import (
+    NO_DELAY,
+    as_delay,
+    delay_measures,
+    evaluations,
+    wants_delays,
+)
 from solvers.work import Progress
 
 
@@ -42,8 +48,7 @@ def withheld(model: Queue) -> frozenset[Extra]:
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
     solution = _exponential_twin(model)(model, _without_delays(request), progress)
-    response = Delay(lambda time: float(model.service.survival(time)), model.service.mean)
-    solution.system |= delay_measures(request, NO_DELAY, response, progress)
+    solution.system |= delay_measures(request, NO_DELAY, as_delay(model.service), progress)
     if request.times and not withheld(model):
         solution.system["transient"] = []
         for index, time in enumerate(request.times):

@@ -7,7 +7,7 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
-from solvers.queues.general.lossy import lossy_means
+from solvers.queues.means import lossy_means
 
 # Weights are scaled down when one would pass this.
 CEILING = 1e20

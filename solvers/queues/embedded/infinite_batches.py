@@ -4,20 +4,12 @@ from solvers.method import Method, Solution
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
-from solvers.model.result import Measures
+from solvers.queues.means import lossless_means
 from solvers.work import Progress
 
 
 def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
-    measures = Measures(
-        throughput=queue.arrival_rate,
-        mean_in_system=queue.offered_load,
-        mean_in_queue=0.0,
-        mean_response_time=queue.service.mean,
-        mean_wait=0.0,
-        prob_wait=0.0,
-        prob_loss=0.0,
-    )
+    measures = lossless_means(queue, mean_wait=0.0, prob_wait=0.0)
     return Solution(measures, two_moments_suffice=True)
 
 

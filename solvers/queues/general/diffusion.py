@@ -18,9 +18,9 @@ from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues.birth_death.erlang import log_odds_of_free_server
-from solvers.queues.general.lossy import lossy_means
 from solvers.queues.general.tails import Wait, tail_measures, tails_cost
 from solvers.queues.general.whitt import nobody_waits, shared_cautions, unlimited_wait
+from solvers.queues.means import lossy_means
 from solvers.work import Progress
 
 _LEAST_SIZE = 1e-9

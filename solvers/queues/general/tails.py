@@ -16,7 +16,14 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
-from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations, wants_delays
+from solvers.queues.percentiles import (
+    NO_DELAY,
+    Delay,
+    as_delay,
+    delay_measures,
+    evaluations,
+    wants_delays,
+)
 from solvers.work import Progress
 
 FAR_TAILS = "Percentiles and tails take the wait as gamma, and get worse the further out they lie."
@@ -39,8 +46,7 @@ def tail_measures(queue: Queue, request: SolveRequest, wait: Wait, progress: Pro
     service = queue.service
     if wait.chance and wait.mean:
         return delay_measures(request, *_delays(service, wait, _longest_wait(queue)), progress)
-    response = Delay(lambda time: float(service.survival(time)), service.mean)
-    return delay_measures(request, NO_DELAY, response, progress)
+    return delay_measures(request, NO_DELAY, as_delay(service), progress)
 
 
 def tails_cost(queue: Queue, request: SolveRequest) -> float:

@@ -6,14 +6,14 @@ many as M/M/c/K does at the same load, and each class has its share of the load.
 
 from solvers import choice
 from solvers.method import Solution
-from solvers.model.distributions import Distribution, Exponential
+from solvers.model.distributions import Exponential
 from solvers.model.features import Feature
 from solvers.model.limits import Limits
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues import birth_death
-from solvers.queues.percentiles import NO_DELAY, Delay, evaluations, wants_delays
+from solvers.queues.percentiles import NO_DELAY, as_delay, evaluations, wants_delays
 from solvers.queues.priority.levels import formula_cost, load_of, poisson_by_type, rate_of
 from solvers.queues.priority.outcomes import Outcome, assemble
 from solvers.work import Progress, unwatched
@@ -64,7 +64,7 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
             prob_admitted=whole["throughput"] / rate,
             prob_loss=whole["prob_loss"],
             wait=None if queue.has_line else NO_DELAY,
-            response=None if queue.has_line else _as_delay(stream.service),
+            response=None if queue.has_line else as_delay(stream.service),
         )
         for stream in queue.streams
     ]
@@ -73,7 +73,3 @@ def solve(queue: MulticlassQueue, request: SolveRequest, progress: Progress) -> 
         solution.system["state_probabilities"] = whole["state_probabilities"]
     solution.two_moments_suffice = poisson_by_type(queue.streams) and not wants_delays(request)
     return solution
-
-
-def _as_delay(service: Distribution) -> Delay:
-    return Delay(longer=lambda time: float(service.survival(time)), scale=service.mean)
