@@ -14,6 +14,7 @@ from solvers.queues.birth_death.erlang import log_odds_of_free_server
 from solvers.queues.birth_death.offered_wait import OfferedWait
 from solvers.queues.birth_death.open_queue import OpenQueue
 from solvers.queues.percentiles import delay_measures, wants_delays
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 
@@ -71,7 +72,7 @@ class ImpatientQueue:
             if count > self.servers:
                 line = np.exp(line_weights(count - self.servers) - self.log_total)
                 states = np.append(states, line)
-            found["state_probabilities"] = np.pad(states, (0, count - len(states))).tolist()
+            found["state_probabilities"] = padded(states, count).tolist()
         return found
 
     def _abandons(self) -> float:

@@ -55,7 +55,7 @@ def with_stages(
 
 def stages_cost(count: int, most: int, evaluations: int) -> float:
     """Seconds for `with_stages`, over `count` numbers of stages that end at `most`."""
-    terms = min(count + _margin(most), 2 * _spread(most))
+    terms = min(count + _margin(most), 2 * poisson.reach(most))
     return 1e-4 + 8e-8 * count + 2 * evaluations * (3e-5 + 2.5e-8 * terms)
 
 
@@ -108,8 +108,8 @@ class _Stages:
 
     def _during(self, time: float, chances: Floats) -> float:
         mean = self._departures(time)
-        start = max(self.first, int(mean) - _spread(mean))
-        stop = min(self.last, int(mean) + _spread(mean))
+        reach = int(poisson.reach(mean))
+        start, stop = max(self.first, int(mean) - reach), min(self.last, int(mean) + reach)
         if start >= stop:
             return 0.0
         shares = chances[start - self.first : stop - self.first]
@@ -128,11 +128,6 @@ class _Stages:
             ratio = poisson.tail_over_term(self.last, others, gap)
             return poisson.log_term(self.last, mean, self.last - mean) + math.log(ratio)
         return math.log(poisson.at_least(self.last, others, gap)) - self.last * self.log_stay - own
-
-
-def _spread(mean: float) -> int:
-    """How far from its mean a Poisson count has any probability in double precision."""
-    return int(38 * math.sqrt(mean)) + 250
 
 
 def _margin(most: int) -> int:

@@ -11,6 +11,7 @@ from solvers.model.fields import Floats
 from solvers.queues.birth_death import geometric, long_line
 from solvers.queues.birth_death.rates import UNBOUNDED, StationRates
 from solvers.queues.birth_death.window import DEPTH, MOST_STATES
+from solvers.queues.sequences import padded
 
 # An endless geometric stretch is summed state by state only if it dies out within so many.
 _SHORT = 20_000
@@ -63,9 +64,7 @@ class LongRun:
 
     def from_zero(self, shares: Floats, count: int) -> Floats:
         """P(0 present), P(1 present), ..., so many of them."""
-        found = np.zeros(count)
-        overlap = found[self.window.first : self.window.last + 1]
-        overlap[:] = shares[: len(overlap)]
+        found = padded(shares[: self.window.size], count, first=self.window.first)
         if self.stretch and count > self.stretch.start:
             start, length, decay = self.stretch
             steps = np.arange(min(count - start, length + 1), dtype=float)

@@ -69,6 +69,11 @@ def tail_over_term(count: int, mean: float, gap: float) -> float:
     return 1 + float(np.cumprod(mean / np.arange(count + 1, count + length)).sum())
 
 
+def reach(mean: float) -> float:
+    """How far from its mean the count has any probability in double precision."""
+    return 38 * math.sqrt(mean) + 250
+
+
 def _stirling(count: int) -> float:
     """What Stirling's formula lacks of log(count!), for counts of 200 and more."""
     return (1 - 1 / (30 * count * count)) / (12 * count)

@@ -2,7 +2,6 @@
 
 import dataclasses
 
-import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from solvers.chains.transient import transient, transient_cost
@@ -16,6 +15,7 @@ from solvers.model.result import Snapshot
 from solvers.queues.birth_death.rates import StationRates
 from solvers.queues.birth_death.reach import states_reached
 from solvers.queues.birth_death.state_dependent import occupancy
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 # How many state probabilities a snapshot lists at most, unless the request says.
@@ -65,14 +65,6 @@ def listing_cost(request: SolveRequest, states: int) -> float:
     return 1e-4 * len(request.times) + 1.5e-7 * numbers
 
 
-def listed(request: SolveRequest, first: int, shares: Floats) -> list[float]:
-    """State probabilities from 0, given those from `first` on."""
-    found = np.zeros(request.state_probabilities or min(first + len(shares), LISTED))
-    overlap = found[first : first + len(shares)]
-    overlap[:] = shares[: len(overlap)]
-    return found.tolist()
-
-
 def _part(progress: Progress, start: float) -> Progress:
     return lambda share: progress(start + share / 2)
 
@@ -89,6 +81,8 @@ def _snapshots(model: Queue, request: SolveRequest, progress: Progress) -> list[
     rates, states, moves = _chain(model, request)
     initial = (states == model.initial_customers).astype(float)
     rows = transient(moves, initial, request.times, progress)
+    first = int(states[0])
+    count = request.state_probabilities or min(first + len(states), LISTED)
     found = []
     for time, shares in zip(request.times, rows, strict=True):
         snapshot: Snapshot = {"time": time, **occupancy(rates, states, shares)}
@@ -99,6 +93,6 @@ def _snapshots(model: Queue, request: SolveRequest, progress: Progress) -> list[
             snapshot["prob_wait"] = float(
                 (offered * joins)[states >= rates.servers].sum() / joining
             )
-        snapshot["state_probabilities"] = listed(request, int(states[0]), shares)
+        snapshot["state_probabilities"] = padded(shares, count, first=first).tolist()
         found.append(snapshot)
     return found

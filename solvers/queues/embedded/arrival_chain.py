@@ -10,13 +10,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 from scipy.linalg import lapack
 
 from solvers.model.distributions.expectation import expect
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.queues.embedded.counts import Counts, chance_of_none, counts, counts_cost
+from solvers.queues.tangent import above_tangent
 from solvers.work import Progress
 
 # With less than this share of the servers idle, the transform is too near its tangent.
@@ -44,14 +45,11 @@ def geometric_tail(queue: Queue) -> Tail:
     arrivals, clock = queue.arrivals, _clock(queue)
     idle = queue.spare_servers / queue.server_count
 
-    def curvature(ticks: Floats) -> Floats:
-        return -ticks * np.expm1(-ticks) - special.gammainc(2, ticks)
-
     def excess(log_gap: float) -> float:
         gap = math.exp(log_gap)
         if idle > _NEARLY_FULL:
             return 1 - clock * float(arrivals.survival_transform(clock * gap).real)
-        bend = float(expect(arrivals, lambda times: curvature(clock * gap * times)))
+        bend = float(expect(arrivals, lambda times: above_tangent(clock * gap * times)))
         return bend / gap - queue.spare_servers / queue.offered_load
 
     # The parabola that bounds the transform puts the root above twice this.

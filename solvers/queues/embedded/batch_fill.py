@@ -9,9 +9,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from solvers.model.distributions import Distribution, Geometric
+from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
-from solvers.queues.embedded.counts import FLOOR, Counts, counts, counts_cost, poisson_reach
+from solvers.queues.birth_death import poisson
+from solvers.queues.embedded.counts import FLOOR, Counts, counts, counts_cost
+from solvers.queues.sequences import size_chances
 from solvers.work import Progress
 
 _POWERS_KEPT = 12
@@ -25,7 +27,7 @@ class Fill(ABC):
     def __init__(self, size: Distribution, capacity: int) -> None:
         self.size, self.capacity = size, capacity
         self.rooms = np.arange(capacity, -1, -1, dtype=float)
-        self.sizes = _size_chances(size, capacity)
+        self.sizes = _flushed(size_chances(size, capacity + 1))
         self.too_big = size.survival(self.rooms)
 
     @property
@@ -143,17 +145,7 @@ class Whole(Fill):
         enters = self.enters
         least = float(enters[enters > 0].min(initial=1.0))
         needed = self.capacity / self.size.support[0]
-        return math.ceil(min((needed + poisson_reach(needed) / 3) / least, 1e15))
-
-
-def _size_chances(size: Distribution, most: int) -> Floats:
-    """Of 0 to `most` in a batch."""
-    if isinstance(size, Geometric):
-        return _flushed(np.append(0.0, size.rate * size.survival(np.arange(most))))
-    values, chances = size.atoms
-    fits, sizes = values <= most, np.zeros(most + 1)
-    np.add.at(sizes, values[fits].astype(int), chances[fits])
-    return sizes
+        return math.ceil(min((needed + poisson.reach(needed) / 3) / least, 1e15))
 
 
 def _polynomial(step: Floats, batches: Counts, progress: Progress) -> Floats:

@@ -8,6 +8,7 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
 from solvers.queues.means import lossy_means
+from solvers.queues.sequences import padded
 
 # Weights are scaled down when one would pass this.
 CEILING = 1e20
@@ -66,5 +67,5 @@ def one_server_measures(
 def _states(request: SolveRequest, shares: Floats) -> Measures:
     measures = Measures(prob_empty=float(shares[0]))
     if count := request.state_probabilities:
-        measures["state_probabilities"] = np.append(shares, np.zeros(count))[:count].tolist()
+        measures["state_probabilities"] = padded(shares, count).tolist()
     return measures

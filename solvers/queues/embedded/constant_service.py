@@ -19,9 +19,9 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues.birth_death import poisson
-from solvers.queues.embedded.counts import poisson_reach
 from solvers.queues.means import lossless_means
 from solvers.queues.percentiles import Delay, delay_measures, evaluations
+from solvers.queues.tangent import above_tangent
 from solvers.work import Progress
 
 _MOST_SERVERS = 10**8
@@ -85,7 +85,7 @@ def _line(servers: int, load: float, spare: float) -> _Line:
     decay = _decay(saddle, spare / load)
     size = _points(servers)
     angles = 2 * math.pi * fft.fftfreq(size)
-    depth = saddle * -math.expm1(-saddle) - special.gammainc(2, saddle)
+    depth = above_tangent(np.array(saddle))
     step = servers * (special.expm1(1j * angles) - 1j * angles - depth)
     heavy = saddle * math.sqrt(servers) < 0.5
     if heavy:
@@ -125,8 +125,8 @@ def _points(servers: int) -> int:
 
 def _poisson(mean: float) -> tuple[int, Floats]:
     """The least count that has any probability, and the probabilities from there on."""
-    first = max(0, int(mean - poisson_reach(mean)))
-    return first, poisson.terms(first, int(mean + poisson_reach(mean)), mean)
+    first = max(0, int(mean - poisson.reach(mean)))
+    return first, poisson.terms(first, int(mean + poisson.reach(mean)), mean)
 
 
 def _present(line: _Line, load: float, count: int) -> Floats:

@@ -16,6 +16,7 @@ from solvers.model.distributions.expectation import expect
 from solvers.model.distributions.phases import Phased
 from solvers.model.errors import NotConverged
 from solvers.model.fields import Floats
+from solvers.queues.birth_death import poisson
 from solvers.work import Progress
 
 # Probabilities below this count as 0, which leaves room to divide by those that remain.
@@ -70,11 +71,6 @@ def chance_of_none(time: Distribution, rates: Floats) -> Floats:
     return chances
 
 
-def poisson_reach(mean: float) -> float:
-    """How far from its mean a Poisson count has any probability in double precision."""
-    return 38 * math.sqrt(mean) + 250
-
-
 def _small_chance_of_none(time: Distribution, rate: float) -> float:
     breaks = time.support[0] + 2.0 ** np.arange(10) / rate
     return float(expect(time, lambda times: np.exp(-rate * times), breaks))
@@ -86,7 +82,7 @@ def _useful_length(time: Distribution, rate: float, length: int) -> int:
     times = time.mean * 2.0 ** np.arange(64)
     ended = times[time.survival(times) < FLOOR]
     most = rate * ended[0] if len(ended) else math.inf
-    return int(min(length, most + poisson_reach(most)))
+    return int(min(length, most + poisson.reach(most)))
 
 
 def _more_than(time: Distribution, rate: float, numbers: Floats) -> Floats:

@@ -14,6 +14,7 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues.embedded.buffers import one_server_measures
 from solvers.queues.embedded.counts import chance_of_none
+from solvers.queues.tangent import above_tangent
 from solvers.work import Progress
 
 # The wait is a difference, which loses as many digits as the population has.
@@ -69,11 +70,7 @@ def _log_terms(queue: Queue, population: int, progress: Progress) -> Floats:
 def _light_wait(queue: Queue, others: int, terms: Floats) -> float:
     """All the waiting of a busy period, in mean times away."""
     rate, load = queue.arrivals.rate, queue.offered_load
-
-    def curvature(times: Floats) -> Floats:
-        return -rate * times * np.expm1(-rate * times) - special.gammainc(2, rate * times)
-
-    bend = float(expect(queue.service, curvature))
+    bend = float(expect(queue.service, lambda times: above_tangent(rate * times)))
     some = load - bend
     first = others * (bend - load * some) / (1 - some)
     return float(first + others * load * terms.sum() - terms[1:].sum())

@@ -8,6 +8,7 @@ from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.queues.embedded.counts import counts
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 
@@ -39,7 +40,5 @@ def opening(queue: Queue, capacity: int, progress: Progress) -> Opening:
 
 
 def _found_during(time: Distribution, rate: float, room: int, progress: Progress) -> Floats:
-    arrivals, found = counts(time, rate, room, progress), np.zeros(room + 1)
-    found[: len(arrivals.more_than)] = arrivals.more_than
-    found[room] = arrivals.excess[-1]
-    return found
+    arrivals = counts(time, rate, room, progress)
+    return np.append(padded(arrivals.more_than, room), arrivals.excess[-1])

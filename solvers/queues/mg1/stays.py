@@ -3,12 +3,13 @@
 import numpy as np
 from scipy import linalg, special
 
-from solvers.model.distributions import Distribution, Empirical, Geometric
+from solvers.model.distributions import Distribution, Empirical
 from solvers.model.distributions.exponentials import Numbers, in_blocks
 from solvers.model.distributions.gamma import GammaFamily
 from solvers.model.fields import Floats
 from solvers.queues.inversion import coefficients
 from solvers.queues.mg1.traffic import Traffic
+from solvers.queues.sequences import padded, size_chances
 
 _MOST_COMPOUNDED = 400
 _MOST_PHASES = 200
@@ -67,21 +68,9 @@ def _more_arrivals_than(rate: float, time: Distribution, count: int) -> Floats:
     return found
 
 
-def size_chances(size: Distribution, count: int) -> Floats:
-    """P(a batch holds 0), P(it holds 1), ..."""
-    if isinstance(size, Geometric):
-        return np.append(0, size.survival(np.arange(count - 1)) / size.mean)
-    sizes, chances = size.atoms
-    near = sizes < count
-    return np.bincount(sizes[near].astype(int), chances[near], minlength=count).astype(float)
-
-
 def convolved(first: Floats, second: Floats) -> Floats:
     """The product of two power series, as long as the first."""
-    found = np.zeros(len(first))
-    product = np.convolve(significant(first), significant(second))[: len(first)]
-    found[: len(product)] = product
-    return found
+    return padded(np.convolve(significant(first), significant(second)), len(first))
 
 
 def significant(series: Floats) -> Floats:

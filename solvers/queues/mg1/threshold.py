@@ -9,8 +9,8 @@ from solvers.queues.mg1.cycle import Cycle, Delays, Off
 from solvers.queues.mg1.first_service import opener_and_others
 from solvers.queues.mg1.laws import ZERO, Law, Mixture, Whole, repeated, total
 from solvers.queues.mg1.states import renewal
-from solvers.queues.mg1.stays import size_chances
 from solvers.queues.mg1.traffic import Traffic
+from solvers.queues.sequences import size_chances
 from solvers.work import Progress
 
 

@@ -11,8 +11,9 @@ from solvers.model.distributions.exponentials import decay_integral
 from solvers.model.fields import Floats
 from solvers.queues.mg1.cycle import Delays, Off
 from solvers.queues.mg1.laws import ZERO, Law, Mixture, Residual, Whole, total
-from solvers.queues.mg1.stays import convolved, size_chances, stays_within
+from solvers.queues.mg1.stays import convolved, stays_within
 from solvers.queues.mg1.traffic import Traffic
+from solvers.queues.sequences import size_chances
 from solvers.work import Progress
 
 

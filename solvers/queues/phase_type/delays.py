@@ -11,6 +11,7 @@ from scipy import sparse
 from solvers.model.distributions import Phases
 from solvers.model.distributions.absorption import Stride, evolve, strides
 from solvers.model.fields import Floats
+from solvers.queues.birth_death import poisson
 from solvers.queues.phase_type.inflow import kron
 from solvers.queues.phase_type.levels import Levels
 from solvers.queues.phase_type.reduction import LongRun
@@ -123,9 +124,7 @@ class _Uniformization:
         self._extend(most)
         if least >= len(self._after_jumps):
             return np.zeros(2)
-        with np.errstate(divide="ignore"):
-            logs = np.append(0, np.cumsum(np.log(mean / np.arange(least + 1, most))))
-        weights, known = np.exp(logs - logs.max()), self._after_jumps[least:most]
+        weights, known = poisson.terms(least, most, mean), self._after_jumps[least:most]
         return weights[: len(known)] @ known / weights.sum()
 
     def _extend(self, jumps: int) -> None:

@@ -14,6 +14,7 @@ from solvers.queues.percentiles import Delay, delay_measures, wants_delays
 from solvers.queues.phase_type import delays, sizing, transient
 from solvers.queues.phase_type.levels import Levels, Tally, most_present
 from solvers.queues.phase_type.reduction import LongRun, long_run
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 # Levels are cut off where their share of the time with a line is below this.
@@ -140,8 +141,7 @@ def _means(levels: Levels, totals: Tally, beyond_servers: float) -> Measures:
 
 def _times(levels: Levels, run: LongRun, count: int) -> Floats:
     """The time spent with 0, 1, ... present."""
-    last, times = levels.last, np.zeros(count)
-    times[: last + 1] = run.tallies[:count, 0]
+    last, times = levels.last, padded(run.tallies[:, 0], count)
     if levels.top == math.inf:
         level = levels.at(last)
         ratio, states = level.up @ run.last_stays, run.weights[last] * run.shapes[last]

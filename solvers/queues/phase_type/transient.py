@@ -16,6 +16,7 @@ from solvers.model.result import Snapshot
 from solvers.queues.phase_type import sizing
 from solvers.queues.phase_type.crews import fewest_phases
 from solvers.queues.phase_type.levels import Levels, most_present, thins_out
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 # Levels are cut off where the chance of having passed them is below this.
@@ -139,5 +140,5 @@ def _snapshot(time: float, chances: Floats, levels: Levels, count: int) -> Snaps
         prob_empty=float(chances[0]),
     )
     if count:
-        found["state_probabilities"] = np.pad(chances, (0, count))[:count].tolist()
+        found["state_probabilities"] = padded(chances, count).tolist()
     return found

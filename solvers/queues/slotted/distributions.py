@@ -11,8 +11,9 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures, Percentile, TailPoint
+from solvers.queues.sequences import padded
 from solvers.queues.slotted.moments import batch_size, delay_spreads
-from solvers.queues.slotted.series import UNDERFLOW, Count, Counts, padded
+from solvers.queues.slotted.series import UNDERFLOW, Count, Counts
 
 MOST_SLOTS = 5_000_000
 # A tail that misses its target by this share has reached it, but for rounding.

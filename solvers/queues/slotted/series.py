@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers.model.distributions import Distribution, Geometric
 from solvers.model.fields import Floats
+from solvers.queues.sequences import padded, size_chances
 
 # Terms below this are dropped from the end of a series.
 UNDERFLOW = 1e-300
@@ -26,12 +27,6 @@ class Count(NamedTuple):
     """P(it exceeds k)."""
 
 
-def padded(series: Floats, length: int) -> Floats:
-    found = np.zeros(length)
-    found[: len(series)] = series[:length]
-    return found
-
-
 class Counts:
     """Arithmetic on counts, up to `length` values. `spend` hears of each slice of products."""
 
@@ -43,7 +38,7 @@ class Counts:
         longer = self._cut(size.survival(steps))
         if isinstance(size, Geometric):
             return Count(self._cut(np.append(0, size.rate * longer)), longer)
-        return Count(self._cut(_chances(size, len(steps))), longer)
+        return Count(self._cut(size_chances(size, len(steps))), longer)
 
     def position_in(self, size: Distribution) -> Count:
         """How many units come before one picked at random from many draws of `size`."""
@@ -69,7 +64,7 @@ class Counts:
         if isinstance(size, Geometric):
             return self.plus(each, self.sum_before(size, each))
         steps = np.arange(size.support[1] + 1)
-        return self._mixed(_chances(size, len(steps)), size.survival(steps), each)
+        return self._mixed(size_chances(size, len(steps)), size.survival(steps), each)
 
     def sum_before(self, size: Distribution, each: Count) -> Count:
         """The sum of `position_in(size)` counts."""
@@ -121,10 +116,3 @@ class Counts:
     def _cut(self, series: Floats) -> Floats:
         kept = np.flatnonzero(series[: self.length] >= UNDERFLOW)
         return series[: kept[-1] + 1 if len(kept) else 1]
-
-
-def _chances(size: Distribution, length: int) -> Floats:
-    values, probabilities = size.atoms
-    found = np.zeros(length)
-    found[values[values < length].astype(int)] = probabilities[values < length]
-    return found
