@@ -3,6 +3,7 @@
 from typing import Any
 
 from solvers.method import Method
+from solvers.model.queue import Queue
 from solvers.queues import (
     birth_death,
     disciplines,
@@ -16,7 +17,7 @@ from solvers.queues import (
 )
 
 # Closed forms come before the methods that build a chain.
-_DIRECT: tuple[Method[Any], ...] = (
+_ONE_CLASS: tuple[Method[Queue], ...] = (
     *birth_death.METHODS,
     *mg1.METHODS,
     *disciplines.METHODS,
@@ -24,7 +25,12 @@ _DIRECT: tuple[Method[Any], ...] = (
     *embedded.METHODS,
     *phase_type.METHODS,
     *general.METHODS,
-    *priority.METHODS,
 )
+_INVARIANCE = disciplines.invariance_methods(_ONE_CLASS)
 
-METHODS = (*_DIRECT, *disciplines.invariance_methods(_DIRECT), varying.pointwise_method(_DIRECT))
+METHODS: tuple[Method[Any], ...] = (
+    *_ONE_CLASS,
+    *priority.multiclass_methods((*_ONE_CLASS, *_INVARIANCE)),
+    *_INVARIANCE,
+    varying.pointwise_method(_ONE_CLASS),
+)

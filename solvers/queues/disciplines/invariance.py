@@ -5,7 +5,6 @@ exponential service, so does one that preempts or shares.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from solvers.method import Method, Solution
 from solvers.model.features import Feature
@@ -27,7 +26,7 @@ _ORDER_MATTERS = {
 }
 
 
-def invariance_methods(methods: Sequence[Method[Any]]) -> tuple[Method[Queue], ...]:
+def invariance_methods(methods: Sequence[Method[Queue]]) -> tuple[Method[Queue], ...]:
     """One entry that draws on the exact among these methods, and one on the approximate."""
     return (
         _entry("order_invariance", "exact", methods),
@@ -35,8 +34,8 @@ def invariance_methods(methods: Sequence[Method[Any]]) -> tuple[Method[Queue], .
     )
 
 
-def _entry(name: str, accuracy: Accuracy, methods: Sequence[Method[Any]]) -> Method[Queue]:
-    twin = Twin([m for m in methods if m.accuracy == accuracy and issubclass(Queue, m.kind)])
+def _entry(name: str, accuracy: Accuracy, methods: Sequence[Method[Queue]]) -> Method[Queue]:
+    twin = Twin([m for m in methods if m.accuracy == accuracy])
 
     def objection(queue: Queue) -> str | None:
         if reason := _order_matters(queue):

@@ -10,6 +10,7 @@ from solvers.model.limits import Limits
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
+from solvers.queues import stand_ins
 from solvers.work import Progress
 
 PREEMPTIVE = ("processor_sharing", "lcfs_preemptive")
@@ -38,30 +39,21 @@ def in_order_of_arrival(queue: Queue) -> Queue:
 class Twin:
     """The best of some methods, run on a queue's twin."""
 
-    methods: Sequence[Method[Any]]
+    methods: Sequence[Method[Queue]]
     of: Callable[[Queue], Queue] = in_order_of_arrival
 
     @property
     def compiled(self) -> bool:
         return any(method.compiled for method in self.methods)
 
-    def fitting(self, queue: Queue) -> list[Method[Any]]:
-        twin = self.of(queue)
-        features = twin.features()
-        return [
-            method
-            for method in self.methods
-            if isinstance(twin, method.kind)
-            and method.covers.issuperset(features)
-            and method.objection(twin) is None
-        ]
+    def fitting(self, queue: Queue) -> list[Method[Queue]]:
+        return stand_ins.fitting(self.methods, self.of(queue))
 
     def withheld(self, queue: Queue) -> frozenset[Extra]:
-        twin = self.of(queue)
-        return OF_NUMBER_PRESENT.difference(*(m.extras_for(twin) for m in self.fitting(queue)))
+        return OF_NUMBER_PRESENT - stand_ins.extras_of(self.methods, self.of(queue))
 
     def cost(self, queue: Queue, request: SolveRequest) -> float:
-        return self._choose(queue, request)[0].cost + choosing_cost(request)
+        return self._choose(queue, request)[0].cost + stand_ins.choosing_cost(request)
 
     def solve(self, queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
         """The twin's measures, less those that depend on the order of service."""
@@ -100,8 +92,3 @@ def _starts_a_contest(queue: Queue) -> bool:
     """Whether the arrival that reaches a threshold vies for a server with those already there."""
     threshold = (queue.vacation.customers if queue.vacation else None) or 1
     return threshold > (1 if queue.batch else queue.server_count)
-
-
-def choosing_cost(request: SolveRequest) -> float:
-    """Seconds to choose a method for a stand-in queue. With `times`, that builds its chain."""
-    return 1e-3 if request.times else 2e-4

@@ -4,7 +4,7 @@ Exponential classes of different rates are also one queue, with hyperexponential
 as the order of service is blind to how long a customer will take.
 """
 
-import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -17,12 +17,9 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Accuracy, Measures
 from solvers.model.station import Station
-from solvers.queues import birth_death, disciplines, embedded, general, mg1, phase_type, slotted
-from solvers.queues.disciplines.twin import choosing_cost
+from solvers.queues import stand_ins
 from solvers.queues.priority.levels import load_of, poisson_by_type, rate_of
 from solvers.work import Progress
-
-_FAMILIES = (birth_death, mg1, disciplines, slotted, embedded, phase_type, general)
 
 _MOST_RATES = 50
 
@@ -39,8 +36,9 @@ _OF_RESPONSE = (
 
 @dataclass(frozen=True)
 class Merger:
-    """Hands the merged queue to the best method for one class that has the given accuracy."""
+    """Hands the merged queue to the best of some methods for one class, all of one accuracy."""
 
+    methods: Sequence[Method[Queue]]
     accuracy: Accuracy
     mixes_rates: bool
 
@@ -51,21 +49,20 @@ class Merger:
             return "it needs the same service time for every class" + self.mixes_rates * (
                 ", or exponential ones in an order that does not depend on them"
             )
-        if not self._fitting(_merged(model)):
+        if not stand_ins.fitting(self.methods, _merged(model)):
             return f"no {self.accuracy} method fits the queue of all the classes together"
         return None
 
     def withheld(self, model: MulticlassQueue) -> frozenset[Extra]:
-        queue = _merged(model)
-        given = (method.extras_for(queue) for method in self._fitting(queue))
-        return frozenset(Extra).difference(*given)
+        return frozenset(Extra) - stand_ins.extras_of(self.methods, _merged(model))
 
     def cost(self, model: MulticlassQueue, request: SolveRequest) -> float:
         points = len(request.percentiles) + len(request.thresholds)
         # An approximation also has each class compared with those that were studied.
         each = 1.7e-5 if self.accuracy == "exact" else 3.5e-5
         sharing = len(model.streams) * (each + 3e-6 * points)
-        return choosing_cost(request) + sharing + self._choose(_merged(model), request)[0].cost
+        chosen, _ = self._choose(_merged(model), request)
+        return stand_ins.choosing_cost(request) + sharing + chosen.cost
 
     def solve(self, model: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
         queue = _merged(model)
@@ -88,28 +85,12 @@ class Merger:
             )
         return solution
 
-    def _fitting(self, queue: Queue) -> list[Method[Any]]:
-        features = queue.features()
-        return [
-            method
-            for method in _for_one_class()
-            if method.accuracy == self.accuracy
-            and method.covers.issuperset(features)
-            and method.objection(queue) is None
-        ]
-
     def _choose(self, queue: Queue, request: SolveRequest) -> tuple[choice.Choice, SolveRequest]:
         asked = request.model_copy(update={"model": queue})
-        chosen = choice.best(self._fitting(queue), asked, Limits())
+        chosen = choice.best(stand_ins.fitting(self.methods, queue), asked, Limits())
         if not (request.times and Extra.TIMES in chosen.method.extras_for(queue)):
             queue.require_stable()
         return chosen, asked
-
-
-@functools.cache
-def _for_one_class() -> list[Method[Any]]:
-    direct: list[Method[Any]] = [method for family in _FAMILIES for method in family.METHODS]
-    return [*direct, *disciplines.invariance_methods(direct)]
 
 
 def _why_apart(model: MulticlassQueue) -> str | None:

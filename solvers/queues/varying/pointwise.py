@@ -21,7 +21,7 @@ from solvers.queues.varying.steady import SteadyStates
 from solvers.queues.varying.timeline import Interval, Timeline, timeline_of
 from solvers.work import Progress
 
-Methods = Sequence[Method[Any]]
+Methods = Sequence[Method[Queue]]
 
 _VARYING = frozenset({Feature.SCHEDULE, Feature.SHIFTS})
 _COVERS = _VARYING | {
@@ -42,7 +42,7 @@ _SETTLING = 5
 
 def pointwise_method(methods: Methods) -> Method[Queue]:
     """An entry that solves each interval by the best of these methods."""
-    usable = [m for m in methods if m.accuracy != "bounds" and issubclass(Queue, m.kind)]
+    usable = [m for m in methods if m.accuracy != "bounds"]
     return Method(
         name="pointwise_stationary",
         accuracy="approximate",

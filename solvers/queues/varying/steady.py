@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, cast
 
 from solvers import choice
@@ -13,7 +14,7 @@ from solvers.model.limits import Limits
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Values
-from solvers.queues.disciplines.twin import Twin
+from solvers.queues import stand_ins
 from solvers.queues.varying.timeline import Interval
 from solvers.work import Progress
 
@@ -30,8 +31,8 @@ _KEPT = (
 class SteadyStates:
     """Solves each pair of a rate and a count of servers once."""
 
-    def __init__(self, methods: Sequence[Method[Any]], queue: Queue) -> None:
-        self._queue, self._fitting = queue, Twin(methods).fitting
+    def __init__(self, methods: Sequence[Method[Queue]], queue: Queue) -> None:
+        self._queue, self._fitting = queue, partial(stand_ins.fitting, methods)
         self._plain, self._limits = SolveRequest.model_construct(model=queue), Limits()
         self._found: dict[tuple[float, float], Values | None] = {}
         self.warnings: dict[str, None] = {}
