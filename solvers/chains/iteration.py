@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
-from solvers.chains.rates import Indices, jump_chain
+from solvers.chains.rates import Indices, compressed, jump_chain
 from solvers.kernels import kernel, warm_up
 from solvers.model.errors import NotConverged
 from solvers.model.fields import Floats
@@ -37,7 +37,7 @@ def iterate(rates: csr_array, progress: Progress) -> tuple[Floats, float]:
     inward = outward.T.tocsr()
     visits = np.ones(len(holding))
     for _ in range(FIRST_SWEEPS):
-        _sweep(*_arrays(inward), np.zeros_like(visits), visits, -1)
+        _sweep(*compressed(inward), np.zeros_like(visits), visits, -1)
         visits /= visits.max()
         tick()
     root, error, reach = -1, np.inf, None
@@ -93,7 +93,7 @@ def _solve(
     jumps: csr_array, source: Floats, root: int, tolerance: float, tick: Callable[[], None]
 ) -> Floats:
     """x = source + jumps x, but 0 at the root, by BiCGSTAB with symmetric Gauss-Seidel."""
-    arrays = _arrays(jumps)
+    arrays = compressed(jumps)
 
     def apply(values: Floats) -> Floats:
         balance = values - jumps @ values
@@ -118,11 +118,6 @@ def _solve(
     return np.nan_to_num(scale * found, posinf=0, neginf=0)
 
 
-def _arrays(matrix: csr_array) -> tuple[Indices, Indices, Floats]:
-    starts = matrix.indptr.astype(np.int32, copy=False)
-    return starts, matrix.indices.astype(np.int32, copy=False), matrix.data
-
-
 @kernel
 def _sweep(
     starts: Indices, others: Indices, shares: Floats, source: Floats, values: Floats, root: int
@@ -140,4 +135,4 @@ def _sweep(
 
 @warm_up
 def _warm() -> None:
-    _sweep(*_arrays(csr_array(np.ones((1, 1)))), np.zeros(1), np.zeros(1), 0)
+    _sweep(*compressed(csr_array(np.ones((1, 1)))), np.zeros(1), np.zeros(1), 0)

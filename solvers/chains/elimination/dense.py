@@ -36,7 +36,7 @@ def take_out(front: Floats, count: int) -> Iterator[Panel]:
     for start in range(0, count, PANEL):
         end = min(start + PANEL, count)
         onward = front[start:end, end:]
-        within = _visits_before_leaving(front[start:end, start:end].copy(), onward.sum(axis=1))
+        within = stays_in_block(front[start:end, start:end].copy(), onward.sum(axis=1), LOST)
         stays = within.sum(axis=0)
         if not stays.max() <= LONGEST_STAY:
             raise Trapped(start + int(np.nan_to_num(stays, nan=np.inf).argmax()))
@@ -56,31 +56,32 @@ def put_back(panels: list[Panel], later: Floats) -> Floats:
 
 
 @kernel
-def _visits_before_leaving(block: Floats, leaving: Floats) -> Floats:
-    """Mean visits to each state of a block (column), from each way into it (row)."""
-    size = len(block)
-    visits = np.zeros((size, size))
+def stays_in_block(rates: Floats, exits: Floats, least_rate: float) -> Floats:
+    """Mean times in each state (column), from each (row), before leaving by the `exits`.
+
+    No state is left more slowly than at `least_rate`. This is Gauss-Jordan elimination, which
+    overwrites both arrays: the columns before the pivot hold the inverse so far.
+    """
+    size = len(exits)
     for pivot in range(size):
-        moving = leaving[pivot]
-        for target in range(pivot + 1, size):
-            moving += block[pivot, target]
-        moving = max(moving, LOST)
-        visits[pivot, pivot] = 1.0
-        leaving[pivot] /= moving
-        for target in range(size):
-            block[pivot, target] /= moving
-            visits[pivot, target] /= moving
-        for source in range(size):
-            share = block[source, pivot]
-            if source != pivot and share > 0:
-                leaving[source] += share * leaving[pivot]
-                for target in range(pivot + 1, size):
-                    block[source, target] += share * block[pivot, target]
-                for target in range(pivot + 1):
-                    visits[source, target] += share * visits[pivot, target]
-    return visits
+        total = exits[pivot]
+        for column in range(pivot + 1, size):
+            total += rates[pivot, column]
+        total = max(total, least_rate)
+        rates[pivot, pivot] = 1.0
+        exits[pivot] /= total
+        for column in range(size):
+            rates[pivot, column] /= total
+        for row in range(size):
+            rate = rates[row, pivot]
+            if row != pivot and rate > 0:
+                rates[row, pivot] = 0.0
+                exits[row] += rate * exits[pivot]
+                for column in range(size):
+                    rates[row, column] += rate * rates[pivot, column]
+    return rates
 
 
 @warm_up
 def _warm() -> None:
-    _visits_before_leaving(np.zeros((1, 1)), np.ones(1))
+    stays_in_block(np.zeros((1, 1)), np.ones(1), LOST)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from solvers.chains.rates import Indices
@@ -29,12 +30,10 @@ class Search(NamedTuple):
 def dissect(links: csr_array, root: int, progress: Progress) -> tuple[Indices, Indices]:
     """The states in order, the root last, and the place where each block of them begins.
 
-    Each part is followed by the block that separates it from its siblings. States linked to very
-    many others would leave no small separator, so they come at the end.
+    Each part is followed by the block that separates it from its siblings. Hubs come at the end.
     """
     count = links.shape[0]
-    degrees = np.diff(links.indptr)
-    late = (degrees > max(5 * degrees.mean(), math.sqrt(count))).astype(np.int8)
+    late = hubs(links).astype(np.int8)
     late[root] = 2
     order = np.argsort(late, kind="stable").astype(np.int32)
     early = count - np.count_nonzero(late)
@@ -52,6 +51,12 @@ def dissect(links: csr_array, root: int, progress: Progress) -> tuple[Indices, I
         done = _advance(search, order, ends, done)
         progress(done / count)
     return order, np.flatnonzero(ends).astype(np.int32)
+
+
+def hubs(links: csr_array) -> NDArray[np.bool_]:
+    """The states that are linked to so many others that they would leave no small separator."""
+    degrees = np.diff(links.indptr)
+    return degrees > max(5 * degrees.mean(), math.sqrt(len(degrees)))
 
 
 @kernel

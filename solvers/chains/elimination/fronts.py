@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from solvers.chains.elimination.dense import Panel, Trapped, put_back, take_out
 from solvers.chains.elimination.dissection import dissect
 from solvers.chains.pace import every, stage
-from solvers.chains.rates import Indices
+from solvers.chains.rates import Compressed, Indices, compressed, links_of
 from solvers.kernels import kernel, warm_up
 from solvers.model.fields import Floats
 from solvers.work import Progress
@@ -37,14 +37,6 @@ class Front(NamedTuple):
         return 6e-5 + 2e-8 * (size + border) ** 2 + 3e-11 * ((size + border) ** 3 - border**3)
 
 
-class Compressed(NamedTuple):
-    """A sparse matrix, line by line."""
-
-    starts: Indices
-    others: Indices
-    values: Floats
-
-
 def frontal_visits(jumps: csr_array, root: int, progress: Progress) -> Floats:
     """Visits to each state for one to the root, and their doubt, as two rows."""
     order, fronts = _plan(jumps, root, stage(progress, 0, 0.3))
@@ -62,8 +54,7 @@ def frontal_visits(jumps: csr_array, root: int, progress: Progress) -> Floats:
 
 
 def _plan(jumps: csr_array, root: int, progress: Progress) -> tuple[Indices, list[Front]]:
-    links = jumps.astype(bool)
-    links = links + links.T
+    links = links_of(jumps)
     order, starts = dissect(links, root, stage(progress, 0, 0.7))
     links = links[order][:, order]
     block_start = np.repeat(starts, np.diff(starts, append=len(order)))
@@ -87,7 +78,7 @@ def _plan(jumps: csr_array, root: int, progress: Progress) -> tuple[Indices, lis
 
 
 def _eliminate(jumps: csr_array, fronts: list[Front], progress: Progress) -> list[list[Panel]]:
-    rows, columns = _compressed(jumps), _compressed(jumps.T.tocsr())
+    rows, columns = compressed(jumps), compressed(jumps.T.tocsr())
     places = np.empty(jumps.shape[0], np.int32)
     inherited: defaultdict[int, list[tuple[Indices, Floats]]] = defaultdict(list)
     panels: list[list[Panel]] = []
@@ -109,11 +100,6 @@ def _eliminate(jumps: csr_array, fronts: list[Front], progress: Progress) -> lis
             raise Trapped(front.start + trap.state) from None
         inherited[front.heir].append((front.border, matrix[size:, size:].copy()))
     return panels
-
-
-def _compressed(matrix: csr_array) -> Compressed:
-    starts, others = (part.astype(np.int32, copy=False) for part in (matrix.indptr, matrix.indices))
-    return Compressed(starts, others, matrix.data)
 
 
 @kernel

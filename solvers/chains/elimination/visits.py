@@ -6,9 +6,10 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from solvers.chains.elimination.bypass import Bypass, bypass
 from solvers.chains.elimination.dense import Trapped, put_back, take_out
+from solvers.chains.elimination.dissection import hubs
 from solvers.chains.elimination.fronts import frontal_visits
 from solvers.chains.pace import stage
-from solvers.chains.rates import jump_chain, sources
+from solvers.chains.rates import jump_chain, links_of, sources
 from solvers.model.errors import NotConverged
 from solvers.model.fields import Floats
 from solvers.work import Progress
@@ -104,10 +105,9 @@ def _width(rates: csr_array) -> int:
     count = rates.shape[0]
     several_in = np.bincount(rates.indices, minlength=count) > 1
     junctions = np.count_nonzero(several_in & (np.diff(rates.indptr) > 1))
-    links = rates.astype(bool)
-    links = links + links.T
+    links = links_of(rates)
     loops = max(0, links.nnz // 2 - count)
-    ordinary = np.diff(links.indptr) <= max(5 * links.nnz / count, np.sqrt(count))
+    ordinary = ~hubs(links)
     if not ordinary.all():
         links = links[ordinary][:, ordinary]
     place = np.argsort(reverse_cuthill_mckee(links, symmetric_mode=True)).astype(np.int32)

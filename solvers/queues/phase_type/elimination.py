@@ -5,7 +5,7 @@ After Grassmann, Taksar and Heyman (1985). The diagonal of a matrix of rates is 
 
 import numpy as np
 
-from solvers.kernels import kernel, warm_up
+from solvers.chains.elimination.dense import stays_in_block
 from solvers.model.fields import Floats
 
 # Past this size, products of blocks are faster than the kernel's loops.
@@ -15,7 +15,7 @@ _LARGEST_LOOP = 48
 def stays(rates: Floats, exits: Floats) -> Floats:
     """Entry [i, j] is the mean time spent in state j, from i, before leaving by the `exits`."""
     if len(exits) <= _LARGEST_LOOP:
-        return _invert(rates.copy(), exits.copy())
+        return stays_in_block(rates.copy(), exits.copy(), 0.0)
     half = len(exits) // 2
     onward, back = rates[:half, half:], rates[half:, :half]
     first = stays(rates[:half, :half], exits[:half] + onward.sum(axis=1))
@@ -30,30 +30,3 @@ def time_shares(rates: Floats, anchor: int) -> Floats:
     others = np.delete(np.arange(len(rates)), anchor)
     times = rates[anchor, others] @ stays(rates[np.ix_(others, others)], rates[others, anchor])
     return np.insert(times, anchor, 1.0) / (1 + times.sum())
-
-
-@kernel
-def _invert(rates: Floats, exits: Floats) -> Floats:
-    """Gauss-Jordan elimination in place: the columns before the pivot hold the inverse so far."""
-    size = len(exits)
-    for pivot in range(size):
-        total = exits[pivot]
-        for column in range(pivot + 1, size):
-            total += rates[pivot, column]
-        rates[pivot, pivot] = 1.0
-        exits[pivot] /= total
-        for column in range(size):
-            rates[pivot, column] /= total
-        for row in range(size):
-            rate = rates[row, pivot]
-            if row != pivot and rate != 0:
-                rates[row, pivot] = 0.0
-                exits[row] += rate * exits[pivot]
-                for column in range(size):
-                    rates[row, column] += rate * rates[pivot, column]
-    return rates
-
-
-@warm_up
-def _example() -> None:
-    stays(np.zeros((1, 1)), np.ones(1))
