@@ -4,6 +4,7 @@ import dataclasses
 
 from scipy.sparse import csr_array, diags_array
 
+from solvers.chains.pace import stage
 from solvers.chains.transient import transient, transient_cost
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
@@ -32,8 +33,8 @@ def with_times(method: Method[Queue]) -> Method[Queue]:
             return method.solve(model, request, progress)
         solution = Solution({}, warnings=[_OVERLOADED])
         if model.is_stable:
-            solution = method.solve(model, request, _part(progress, 0.0))
-        solution.system["transient"] = _snapshots(model, request, _part(progress, 0.5))
+            solution = method.solve(model, request, stage(progress, 0, 0.5))
+        solution.system["transient"] = _snapshots(model, request, stage(progress, 0.5, 1))
         return solution
 
     def cost(model: Queue, request: SolveRequest) -> float:
@@ -63,10 +64,6 @@ def listing_cost(request: SolveRequest, states: int) -> float:
             pointer="/times",
         )
     return 1e-4 * len(request.times) + 1.5e-7 * numbers
-
-
-def _part(progress: Progress, start: float) -> Progress:
-    return lambda share: progress(start + share / 2)
 
 
 def _chain(model: Queue, request: SolveRequest) -> tuple[StationRates, Floats, csr_array]:

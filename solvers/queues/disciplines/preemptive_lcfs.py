@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.distributions import Distribution, Geometric
 from solvers.model.distributions.exponentials import Numbers
@@ -114,9 +115,9 @@ def _add_lattice_delays(
     solution: Solution, queue: Queue, request: SolveRequest, progress: Progress, step: float
 ) -> None:
     count = _step_count(queue, request, step)
-    waits = _lattice_tail(partial(_wait_transform, queue), step, count, lambda x: progress(x / 2))
+    waits = _lattice_tail(partial(_wait_transform, queue), step, count, stage(progress, 0, 0.5))
     responses = _lattice_tail(
-        partial(_response_transform, queue), step, count, lambda x: progress((1 + x) / 2)
+        partial(_response_transform, queue), step, count, stage(progress, 0.5, 1)
     )
 
     def longer(tail: Floats, time: float) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import optimize
 from scipy.linalg import lapack
 
+from solvers.chains.pace import stage
 from solvers.model.distributions.expectation import expect
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
@@ -113,9 +114,7 @@ def _most_ticks(queue: Queue) -> int:
 
 
 def _ticks(queue: Queue, progress: Progress) -> Counts:
-    return counts(
-        queue.arrivals, _clock(queue), _most_ticks(queue), lambda done: progress(done / 2)
-    )
+    return counts(queue.arrivals, _clock(queue), _most_ticks(queue), stage(progress, 0, 0.5))
 
 
 def _descend(

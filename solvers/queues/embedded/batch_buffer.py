@@ -6,6 +6,7 @@ That gives the services that start at each level from those below it, without a 
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
@@ -20,8 +21,8 @@ from solvers.work import Progress
 
 def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     fill = _fill(queue)
-    fill.prepare(queue.service, queue.arrivals.rate, lambda share: progress(0.8 * share))
-    shares = _time_shares(queue, fill, lambda share: progress(0.8 + 0.2 * share))
+    fill.prepare(queue.service, queue.arrivals.rate, stage(progress, 0, 0.8))
+    shares = _time_shares(queue, fill, stage(progress, 0.8, 1))
     admitted, levels = fill.admitted, np.arange(fill.capacity)
     stay = float(shares @ admitted)
     delayed = shares[0] * (levels @ fill.jumps(0)) + shares[1:] @ admitted[1:]

@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
 from solvers.queues.birth_death import poisson
@@ -85,7 +86,7 @@ class Partial(Fill):
         return jumps
 
     def prepare(self, service: Distribution, rate: float, progress: Progress) -> None:
-        batches = counts(service, rate, self.capacity, lambda share: progress(share / 2))
+        batches = counts(service, rate, self.capacity, stage(progress, 0, 0.5))
         sizes = np.trim_zeros(self.sizes, "b") if self.sizes.any() else self.sizes
         added = np.eye(1, self.capacity)[0]
         self._below, later = np.zeros(self.capacity), np.zeros(self.capacity)
@@ -125,11 +126,11 @@ class Whole(Fill):
         return self.size.excess_mean(self.rooms) + self.rooms * self.too_big
 
     def prepare(self, service: Distribution, rate: float, progress: Progress) -> None:
-        batches = counts(service, rate, self._most_steps, lambda share: progress(share / 2))
+        batches = counts(service, rate, self._most_steps, stage(progress, 0, 0.5))
         step = np.diag(self.too_big)
         for level in range(self.capacity):
             step[level, level + 1 :] = self.jumps(level)
-        self._finds = _polynomial(step, batches, lambda share: progress(0.5 + share / 2))
+        self._finds = _polynomial(step, batches, stage(progress, 0.5, 1))
 
     def finds(self, level: int) -> Floats:
         return self._finds[level, level:]

@@ -7,6 +7,7 @@ and a first service change only how a busy period opens.
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.features import Feature
 from solvers.model.fields import Floats
@@ -21,10 +22,10 @@ from solvers.work import Progress
 def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     capacity, rate = state_count(queue), queue.arrivals.rate
     first_service = queue.first_service or queue.service
-    idle = opening(queue, capacity, lambda share: progress(share / 8))
-    first = arrivals = counts(queue.service, rate, capacity - 1, lambda x: progress((1 + x) / 8))
+    idle = opening(queue, capacity, stage(progress, 0, 0.125))
+    first = arrivals = counts(queue.service, rate, capacity - 1, stage(progress, 0.125, 0.25))
     if queue.first_service:
-        first = counts(first_service, rate, capacity - 1, lambda share: progress((1 + share) / 4))
+        first = counts(first_service, rate, capacity - 1, stage(progress, 0.25, 0.5))
     starts = idle.starts
     # The chance that each level is passed before the first departure of a busy period.
     opened = idle.found[:-1].copy()
@@ -32,7 +33,7 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
         passed = np.convolve(starts, first.more_than)[: capacity - 1]
         opened[1 : len(passed) + 1] += passed
     none = float(chance_of_none(queue.service, np.array([rate]))[0])
-    left = _left_behind(opened, none, arrivals.more_than, lambda share: progress(0.5 + share / 2))
+    left = _left_behind(opened, none, arrivals.more_than, stage(progress, 0.5, 1))
     periods, later = float(left[0]), float(left[1:].sum())
     lost = periods * (idle.found[-1] + _overflow(starts, first, capacity))
     lost += _overflow(left[1:], arrivals, capacity)

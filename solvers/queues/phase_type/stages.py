@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers import checks
+from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
@@ -33,11 +34,11 @@ def solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
         progress(reached)
 
     if queue.is_stable:
-        solution = Solution(_steady(queue, request, lambda done: advance(share * done)))
+        solution = Solution(_steady(queue, request, stage(advance, 0, share)))
     else:
         solution = Solution({}, warnings=[_OVERLOADED])
     if _wants_times(queue, request):
-        found = transient.snapshots(queue, request, lambda done: advance(0.5 + done / 2))
+        found = transient.snapshots(queue, request, stage(advance, 0.5, 1))
         solution.system["transient"] = found
     return solution
 
@@ -54,7 +55,7 @@ def _wants_times(queue: Queue, request: SolveRequest) -> bool:
 def _steady(queue: Queue, request: SolveRequest, advance: Progress) -> Measures:
     with_delays = wants_delays(request) and sizing.has_delays(queue)
     share = 0.5 if with_delays else 1.0
-    levels, run = _deep_enough(queue, request, lambda done: advance(share * done))
+    levels, run = _deep_enough(queue, request, stage(advance, 0, share))
     totals, beyond_servers = _totals(levels, run)
     measures = _means(levels, totals, beyond_servers)
     measures["prob_empty"] = float(run.tallies[0, 0] / totals.time)
@@ -72,10 +73,7 @@ def _steady(queue: Queue, request: SolveRequest, advance: Progress) -> Measures:
         )
         scale = measures["mean_response_time"]
         measures |= delay_measures(
-            request,
-            Delay(wait, scale),
-            Delay(response, scale),
-            lambda done: advance(0.5 + done / 2),
+            request, Delay(wait, scale), Delay(response, scale), stage(advance, 0.5, 1)
         )
     return measures
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
+from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
@@ -143,10 +144,7 @@ def _add_delays(
         response = _mixture([outcome.response for outcome in outcomes], shares)
         places.append((solution.system, wait, response))
     for done, (measures, wait, response) in enumerate(places):
-
-        def report(share: float, done: int = done) -> None:
-            progress((done + share) / len(places))
-
+        report = stage(progress, done / len(places), (done + 1) / len(places))
         measures.update(delay_measures(request, wait, response, report))
 
 

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
@@ -98,7 +99,7 @@ def _solve(methods: Methods, queue: Queue, request: SolveRequest, progress: Prog
     states, count = SteadyStates(methods, queue), len(_distinct(intervals))
     steady = []
     for index, interval in enumerate(intervals):
-        report = partial(_report, progress, index, len(intervals))
+        report = stage(progress, index / len(intervals), (index + 1) / len(intervals))
         report(0.0)
         steady.append(states.solve(interval, request, count, report))
     found, overrun = _with_carry(queue, timeline, steady)
@@ -111,10 +112,6 @@ def _solve(methods: Methods, queue: Queue, request: SolveRequest, progress: Prog
         warnings=[*_warnings(queue, timeline, found), *list(states.warnings)[:3]],
         two_moments_suffice=states.two_moments_suffice,
     )
-
-
-def _report(progress: Progress, done: int, count: int, share: float) -> None:
-    progress((done + share) / count)
 
 
 def _measured(queue: Queue, timeline: Timeline) -> slice:
