@@ -6,9 +6,9 @@ summed through a smooth filter, a wide form of Euler's summation, and doubled un
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import fft, special
@@ -16,9 +16,11 @@ from scipy import fft, special
 from solvers.method import Solution
 from solvers.model.distributions.exponentials import Numbers
 from solvers.model.fields import Floats
+from solvers.model.result import Measures
 from solvers.queues.percentiles import Delay
 
 Transform = Callable[[Numbers], Numbers]
+Source = TypeVar("Source")
 
 # The absolute error up to which a tail counts as exact.
 TOLERANCE = 1e-6
@@ -134,19 +136,26 @@ def note_errors(
     solution: Solution, wait: InvertedTail | None, response: InvertedTail | None
 ) -> None:
     """Warn of the points in `solution.system` that fall short, and mark it approximate."""
-    system = solution.system
-    for name, tail, points in (
-        ("wait_percentiles", wait, system.get("wait_percentiles", [])),
-        ("wait_tail", wait, system.get("wait_tail", [])),
-        ("response_time_percentiles", response, system.get("response_time_percentiles", [])),
-        ("response_time_tail", response, system.get("response_time_tail", [])),
-    ):
+    for name, tail, times in points_of(solution.system, wait, response):
         if tail:
-            note_estimates(solution, name, tail.estimates(point["time"] for point in points))
+            note_estimates(solution, name, tail.estimates(times))
+
+
+def points_of(
+    measures: Measures, wait: Source, response: Source
+) -> Iterator[tuple[str, Source, list[float]]]:
+    """Each measure of a delay, whichever of the two it comes from, and the times that it holds."""
+    for name, source, points in (
+        ("wait_percentiles", wait, measures.get("wait_percentiles", [])),
+        ("wait_tail", wait, measures.get("wait_tail", [])),
+        ("response_time_percentiles", response, measures.get("response_time_percentiles", [])),
+        ("response_time_tail", response, measures.get("response_time_tail", [])),
+    ):
+        yield name, source, [point["time"] for point in points]
 
 
 def note_estimates(solution: Solution, name: str, estimates: list[Estimate]) -> None:
-    """The same for one measure, wherever it stands in the solution."""
+    """Like `note_errors` for one measure, wherever it stands in the solution."""
     worst = max((estimate.error for estimate in estimates), default=0.0)
     if worst > TOLERANCE:
         solution.accuracy = "approximate"

@@ -133,14 +133,8 @@ def _add_lattice_delays(
     wait, response = (Delay(partial(longer, tail), step) for tail in (waits, responses))
     system = solution.system
     system |= delay_measures(request.model_copy(update=update), wait, response)
-    for name, delay, points in (
-        ("wait_percentiles", wait, system.get("wait_percentiles", [])),
-        ("wait_tail", wait, system.get("wait_tail", [])),
-        ("response_time_percentiles", response, system.get("response_time_percentiles", [])),
-        ("response_time_tail", response, system.get("response_time_tail", [])),
-    ):
-        values = [delay.longer(point["time"]) for point in points]
-        estimates = [inversion.Estimate(value, _LATTICE_ERROR) for value in values]
+    for name, delay, times in inversion.points_of(system, wait, response):
+        estimates = [inversion.Estimate(delay.longer(time), _LATTICE_ERROR) for time in times]
         inversion.note_estimates(solution, name, estimates)
 
 

@@ -1,8 +1,8 @@
 """Percentiles and tails of each class, by inverting its transforms."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 from solvers.method import Solution
 from solvers.model.distributions.exponentials import Numbers
@@ -38,7 +38,7 @@ class Inverter:
         self._detail = min(ripples, default=math.inf)
         self._point_cost = _calls(queue) * max((s.transform_cost for s in services), default=0.0)
         self._point_cost += _QUADRATURE * (queue.order == "priority_restart")
-        self._tails: dict[str, dict[str, InvertedTail]] = {}
+        self._tails: dict[str, tuple[InvertedTail, InvertedTail]] = {}
 
     def add(
         self, outcome: Outcome, transforms: Transforms, preempting: Sequence[Stream] = ()
@@ -73,17 +73,16 @@ class Inverter:
         wait = inverted(transforms.wait, waits, with_service=False)
         response = inverted(transforms.response, 1 - at_once * instant, with_service=True)
         outcome.wait, outcome.response = wait.delay, response.delay
-        self._tails[outcome.stream.name] = {"wait": wait, "response_time": response}
+        self._tails[outcome.stream.name] = wait, response
 
     def noted(self, solution: Solution) -> Solution:
         """The solution, marked approximate if any point that it gives falls short."""
-        for delay in ("wait", "response_time"):
-            for name in (f"{delay}_percentiles", f"{delay}_tail"):
-                estimates = []
-                for owner, tails in self._tails.items():
-                    own: dict[str, Any] = dict(solution.classes[owner])
-                    estimates += tails[delay].estimates(at["time"] for at in own.get(name, []))
-                inversion.note_estimates(solution, name, estimates)
+        estimates: defaultdict[str, list[inversion.Estimate]] = defaultdict(list)
+        for owner, tails in self._tails.items():
+            for name, tail, times in inversion.points_of(solution.classes[owner], *tails):
+                estimates[name] += tail.estimates(times)
+        for name, found in estimates.items():
+            inversion.note_estimates(solution, name, found)
         return solution
 
 
