@@ -6,7 +6,8 @@ from solvers.method import Extra, Method
 from solvers.model.distributions import Geometric
 from solvers.model.features import Feature
 from solvers.model.queue import Queue
-from solvers.queues.mg1.solution import cost, has_delays, solve
+from solvers.queues.mg1.cost import cost
+from solvers.queues.mg1.solution import has_delays, solve
 
 _MOST_LEVELS = 10**7
 _DELAYS = frozenset({Extra.PERCENTILES, Extra.THRESHOLDS})
