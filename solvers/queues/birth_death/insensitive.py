@@ -47,7 +47,7 @@ def withheld(model: Queue) -> frozenset[Extra]:
 
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
-    solution = _exponential_twin(model)(model, _without_delays(request), progress)
+    solution = _solver_of_means(model)(model, _without_delays(request), progress)
     solution.system |= delay_measures(request, NO_DELAY, as_delay(model.service), progress)
     if request.times and not withheld(model):
         solution.system["transient"] = []
@@ -98,7 +98,7 @@ def _binomial(trials: int, chance: float, count: int) -> Floats:
     return products(ratios, peak, math.exp(log_height))
 
 
-def _exponential_twin(model: Queue) -> Callable[[Queue, SolveRequest, Progress], Solution]:
+def _solver_of_means(model: Queue) -> Callable[[Queue, SolveRequest, Progress], Solution]:
     """A solver that reads only the means of the model's times."""
     if model.population:
         return state_dependent.solve

@@ -40,7 +40,7 @@ class Density(NamedTuple):
     """The rounding error of `log`."""
 
 
-def around_peak(log: OfTimes, origin: float, width: float, noise: float = 0.0) -> Density:
+def around_peak(log: OfTimes, origin: float, width: float) -> Density:
     """A log-concave density with a peak of height 1 at the origin, no narrower than `width`."""
     steps = width * 2.0 ** np.arange(200)
     sides = []
@@ -48,7 +48,7 @@ def around_peak(log: OfTimes, origin: float, width: float, noise: float = 0.0) -
         with np.errstate(over="ignore"):
             fallen = np.flatnonzero(log(offsets) < -_FALL)
         sides.append(offsets[: fallen[0] + 1] if len(fallen) else offsets)
-    return Density(log, origin, np.unique(np.concatenate([*sides, [0.0]])), noise)
+    return Density(log, origin, np.unique(np.concatenate([*sides, [0.0]])))
 
 
 class OfferedWait:

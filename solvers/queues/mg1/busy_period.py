@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from solvers.model.distributions import Distribution
 from solvers.model.distributions.exponentials import Numbers
 from solvers.model.errors import NotConverged
 
@@ -49,16 +48,6 @@ def cycle_exponent(
         pending, before, gap_before = pending[going], now[going], gap_now[going]
         now = following[going]
     raise NotConverged("The transform of the busy period did not settle. Try /v1/simulate.")
-
-
-def busy_period_transform(rate: float, service: Distribution, s: Numbers) -> Numbers:
-    """E[exp(-s busy period)]."""
-    return service.transform(cycle_exponent(rate, service.survival_transform, s))
-
-
-def busy_period_moments(rate: float, service: Sequence[float], spare: float) -> list[float]:
-    """The first four moments, from those of the service. `spare` is 1 less the load."""
-    return delay_cycle_moments(service, rate, service, spare)
 
 
 def delay_cycle_moments(

@@ -12,7 +12,7 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 
 
-class Shift(NamedTuple):
+class Activity(NamedTuple):
     """The servers' states with some number present. Each row stands for one state."""
 
     moves: Floats
@@ -33,7 +33,7 @@ class Crew(ABC):
     def __init__(self, queue: Queue) -> None:
         self.service = queue.service
         self.servers = int(queue.server_count)
-        # With this many present or more, the shift is the same.
+        # With this many present or more, the activity is the same.
         self.settled = self.servers + 1
 
     @abstractmethod
@@ -41,7 +41,7 @@ class Crew(ABC):
         """How many states there are, without building them."""
 
     @abstractmethod
-    def shift(self, present: int) -> Shift: ...
+    def activity(self, present: int) -> Activity: ...
 
 
 def crew_of(queue: Queue) -> Crew:
@@ -72,7 +72,7 @@ class _AlwaysOn(Crew):
         busy, spare = min(present, self.servers), self._phase_count - 1
         return math.inf if min(busy, spare) > 15 else float(math.comb(busy + spare, spare))
 
-    def shift(self, present: int) -> Shift:
+    def activity(self, present: int) -> Activity:
         busy, phases = min(present, self.servers), self.service.representation
         size = int(self.width(busy))
         moves, finishes = self._progress(busy, phases) if busy else (np.zeros((1, 1)),) * 2
@@ -80,7 +80,9 @@ class _AlwaysOn(Crew):
             finishes = finishes @ self._starts(busy - 1, phases)
         full = busy == self.servers
         starts = np.eye(size) if full else self._starts(busy, phases)
-        return Shift(moves, starts, finishes, np.full(size, 1.0 * busy), np.full(size, 1.0 * full))
+        return Activity(
+            moves, starts, finishes, np.full(size, 1.0 * busy), np.full(size, 1.0 * full)
+        )
 
     def _progress(self, busy: int, phases: Phases) -> tuple[Floats, Floats]:
         """Each state is one server in some phase beside a state of the others."""
@@ -123,7 +125,7 @@ class _ColdStarts(Crew):
     def width(self, present: int) -> float:
         return min(present, self.servers) + 1
 
-    def shift(self, present: int) -> Shift:
+    def activity(self, present: int) -> Activity:
         size = int(self.width(present))
         busy = np.arange(size, dtype=float)
         moves = np.diag(busy[:0:-1] * self._setup_rate, 1)
@@ -132,7 +134,7 @@ class _ColdStarts(Crew):
             finishes[-1, -2] = finishes[-1, -1]
             finishes = finishes[:, :-1]
         starts = np.eye(size, int(self.width(present + 1)))
-        return Shift(moves, starts, finishes, busy, np.ones(size))
+        return Activity(moves, starts, finishes, busy, np.ones(size))
 
 
 class _Threshold(Crew):
@@ -149,11 +151,11 @@ class _Threshold(Crew):
     def _is_on(self, present: int) -> NDArray[np.bool_]:
         return np.array([False] * (present < self._customers) + [True] * (present > 0))
 
-    def shift(self, present: int) -> Shift:
+    def activity(self, present: int) -> Activity:
         on = self._is_on(present)
         busy = on.astype(float) * min(present, self.servers)
         on_after = on | (present + 1 >= self._customers)
         starts = 1.0 * (on_after[:, None] == self._is_on(present + 1))
         finishes = np.outer(busy * self.service.rate, self._is_on(present - 1) == (present > 1))
         delays = (~on_after | (present >= self.servers)).astype(float)
-        return Shift(np.zeros((len(on), len(on))), starts, finishes, busy, delays)
+        return Activity(np.zeros((len(on), len(on))), starts, finishes, busy, delays)

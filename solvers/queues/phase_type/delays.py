@@ -32,11 +32,11 @@ class Wait(NamedTuple):
 def endless_wait(levels: Levels, run: LongRun, admitted: float) -> Wait:
     """From the age of the latest customer to start (Sengupta 1989; Asmussen and Møller 2001)."""
     servers = levels.crew.servers
-    level, shift = levels.at(levels.last), levels.crew.shift(levels.last)
-    arrivals = np.eye(len(level.exits) // len(shift.busy))
-    handovers = run.last_stays @ level.up @ kron(arrivals, shift.finishes)
-    outflow = shift.moves.sum(axis=1) + shift.finishes.sum(axis=1)
-    ageing = kron(arrivals, shift.moves - np.diag(outflow)) + handovers
+    level, activity = levels.at(levels.last), levels.crew.activity(levels.last)
+    arrivals = np.eye(len(level.exits) // len(activity.busy))
+    handovers = run.last_stays @ level.up @ kron(arrivals, activity.finishes)
+    outflow = activity.moves.sum(axis=1) + activity.finishes.sum(axis=1)
+    ageing = kron(arrivals, activity.moves - np.diag(outflow)) + handovers
     starts = handovers.sum(axis=1)
     # From each state, how many more will wait before a server is next free. Rounding must not
     # take it below those who come before the next departure.
@@ -54,14 +54,14 @@ def bounded_wait(levels: Levels, run: LongRun, admitted: float) -> Wait:
     found = range(servers, min(levels.last, int(np.flatnonzero(run.weights)[-1]) + 1))
     if not found:
         return Wait(np.zeros(1), sparse.csr_array((1, 1)), np.array([levels.crew.service.rate]))
-    shift = levels.crew.shift(servers + 1)
-    width, places = len(shift.busy), len(found)
+    activity = levels.crew.activity(servers + 1)
+    width, places = len(activity.busy), len(found)
     joins = [run.weights[n] * run.shapes[n] * levels.at(n).up.sum(axis=1) for n in found]
     initial = np.reshape(joins, (places, -1, width)).sum(axis=1).ravel() / admitted
-    moves = sparse.kron(sparse.eye_array(places), sparse.csr_array(shift.moves), format="csr")
-    moves += sparse.kron(sparse.eye_array(places, k=-1), sparse.csr_array(shift.finishes), "csr")
+    moves = sparse.kron(sparse.eye_array(places), sparse.csr_array(activity.moves), format="csr")
+    moves += sparse.kron(sparse.eye_array(places, k=-1), sparse.csr_array(activity.finishes), "csr")
     exits = np.zeros(len(initial))
-    exits[:width] = shift.finishes.sum(axis=1)
+    exits[:width] = activity.finishes.sum(axis=1)
     return Wait(initial, sparse.csr_array(moves), exits)
 
 

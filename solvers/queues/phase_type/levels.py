@@ -46,7 +46,7 @@ class Levels:
         self.crew, self.inflow = crew_of(queue), Inflow(queue)
         self.abandon_rate = queue.patience.rate if queue.patience and queue.can_abandon else 0.0
         # Levels are visited in order, and long runs of them are alike.
-        self._shift = lru_cache(1)(self.crew.shift)
+        self._activity = lru_cache(1)(self.crew.activity)
         self._offers = lru_cache(1)(self.inflow.offers)
         self._level = lru_cache(1)(self._build)
 
@@ -68,19 +68,19 @@ class Levels:
         return level._replace(down=level.down + np.diag(leaving), exits=level.exits + leaving)
 
     def _build(self, present: int, door: Door) -> Level:
-        shift, offers = self._shift(present), self._offers(door)
+        activity, offers = self._activity(present), self._offers(door)
         running = (np.arange(len(offers.lost)) < self.inflow.phase_count).astype(float)
-        admitted, ones = offers.admitting.sum(axis=1), np.ones(len(shift.busy))
+        admitted, ones = offers.admitting.sum(axis=1), np.ones(len(activity.busy))
         servers, clock = self.crew.servers, np.diag(running)
         of_arrivals = [running, running, running, running, admitted, admitted, offers.lost]
-        unstarted, free = min(present, servers) - shift.busy, servers - shift.busy
-        of_servers = [ones, shift.busy, unstarted, free, ones, shift.delays, ones]
+        unstarted, free = min(present, servers) - activity.busy, servers - activity.busy
+        of_servers = [ones, activity.busy, unstarted, free, ones, activity.delays, ones]
         tallies = np.array(of_arrivals).T[:, None] * np.array(of_servers).T
-        down = kron(clock, shift.finishes)
+        down = kron(clock, activity.finishes)
         return Level(
             down=down,
-            within=kron(offers.silent, np.diag(ones)) + kron(clock, shift.moves),
-            up=kron(offers.admitting, shift.starts),
+            within=kron(offers.silent, np.diag(ones)) + kron(clock, activity.moves),
+            up=kron(offers.admitting, activity.starts),
             exits=down.sum(axis=1),
             tallies=tallies.reshape(-1, len(Tally._fields)),
         )

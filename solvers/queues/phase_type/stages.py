@@ -60,7 +60,9 @@ def _steady(queue: Queue, request: SolveRequest, advance: Progress) -> Measures:
     measures = _means(levels, totals, beyond_servers)
     measures["prob_empty"] = float(run.tallies[0, 0] / totals.time)
     if count := request.state_probabilities:
-        measures["state_probabilities"] = (_times(levels, run, count) / totals.time).tolist()
+        measures["state_probabilities"] = (
+            _time_by_level(levels, run, count) / totals.time
+        ).tolist()
     if with_delays:
         find_wait = delays.endless_wait if levels.top == math.inf else delays.bounded_wait
         prompt = Tally(*run.tallies[: levels.crew.servers].T).admitted.sum()
@@ -137,7 +139,7 @@ def _means(levels: Levels, totals: Tally, beyond_servers: float) -> Measures:
     return measures
 
 
-def _times(levels: Levels, run: LongRun, count: int) -> Floats:
+def _time_by_level(levels: Levels, run: LongRun, count: int) -> Floats:
     """The time spent with 0, 1, ... present."""
     last, times = levels.last, padded(run.tallies[:, 0], count)
     if levels.top == math.inf:

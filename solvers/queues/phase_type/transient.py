@@ -126,7 +126,7 @@ def _without_unloading(
 def _start(levels: Levels) -> Floats:
     serving = np.ones(1)
     for present in range(min(levels.queue.initial_customers, levels.crew.servers)):
-        serving = serving @ levels.crew.shift(present).starts
+        serving = serving @ levels.crew.activity(present).starts
     return np.outer(fewest_phases(levels.queue.arrivals).representation.initial, serving).ravel()
 
 
