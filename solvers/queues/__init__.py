@@ -10,8 +10,8 @@ from solvers.queues import (
     embedded,
     general,
     mg1,
+    multiclass,
     phase_type,
-    priority,
     slotted,
     varying,
 )
@@ -30,7 +30,7 @@ _INVARIANCE = disciplines.invariance_methods(_ONE_CLASS)
 
 METHODS: tuple[Method[Any], ...] = (
     *_ONE_CLASS,
-    *priority.multiclass_methods((*_ONE_CLASS, *_INVARIANCE)),
+    *multiclass.methods((*_ONE_CLASS, *_INVARIANCE)),
     *_INVARIANCE,
     varying.pointwise_method(_ONE_CLASS),
 )

@@ -11,18 +11,18 @@ from solvers.method import Solution
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.model.stability import keeps_up
-from solvers.queues.percentiles import evaluations
-from solvers.queues.priority import single_server, tails, transforms
-from solvers.queues.priority.interruptions import failures
-from solvers.queues.priority.levels import (
+from solvers.queues.multiclass import single_server, tails, transforms
+from solvers.queues.multiclass.interruptions import failures
+from solvers.queues.multiclass.levels import (
     Level,
     levels_of,
     offered,
     work_around,
     work_moment,
 )
-from solvers.queues.priority.outcomes import Outcome, Starved, assemble
-from solvers.queues.priority.tails import Inverter
+from solvers.queues.multiclass.outcomes import Outcome, Starved, assemble
+from solvers.queues.multiclass.tails import Inverter
+from solvers.queues.percentiles import evaluations
 from solvers.work import Progress
 
 

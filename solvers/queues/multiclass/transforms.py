@@ -16,7 +16,7 @@ from solvers.model.distributions.exponentials import Numbers
 from solvers.model.fields import Floats
 from solvers.model.multiclass import Stream
 from solvers.queues.mg1.busy_period import cycle_exponent
-from solvers.queues.priority.levels import Flow, Level, offered, work_moment
+from solvers.queues.multiclass.levels import Flow, Level, offered, work_moment
 
 
 class Transforms(NamedTuple):

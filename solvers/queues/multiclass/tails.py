@@ -11,11 +11,11 @@ from solvers.model.request import SolveRequest
 from solvers.queues import inversion
 from solvers.queues.inversion import InvertedTail, Transform
 from solvers.queues.mg1.busy_period import ROUNDS
+from solvers.queues.multiclass.jumps import Jumps
+from solvers.queues.multiclass.levels import formula_cost
+from solvers.queues.multiclass.outcomes import Outcome
+from solvers.queues.multiclass.transforms import Transforms
 from solvers.queues.percentiles import evaluations, wants_delays
-from solvers.queues.priority.jumps import Jumps
-from solvers.queues.priority.levels import formula_cost
-from solvers.queues.priority.outcomes import Outcome
-from solvers.queues.priority.transforms import Transforms
 
 # What one call of a transform costs, whatever the number of points.
 _CALL = 3e-5

@@ -15,9 +15,9 @@ from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
-from solvers.queues.priority.levels import Level, levels_of
-from solvers.queues.priority.outcomes import Outcome, assemble
-from solvers.queues.priority.states import FRESH, Counts, PriorityChain
+from solvers.queues.multiclass.levels import Level, levels_of
+from solvers.queues.multiclass.outcomes import Outcome, assemble
+from solvers.queues.multiclass.states import FRESH, Counts, PriorityChain
 from solvers.work import Progress
 
 MOST_STATES = 500_000

@@ -13,9 +13,9 @@ from solvers.model.multiclass import MulticlassQueue
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues import birth_death
+from solvers.queues.multiclass.levels import formula_cost, load_of, poisson_by_type, rate_of
+from solvers.queues.multiclass.outcomes import Outcome, assemble
 from solvers.queues.percentiles import NO_DELAY, as_delay, evaluations, wants_delays
-from solvers.queues.priority.levels import formula_cost, load_of, poisson_by_type, rate_of
-from solvers.queues.priority.outcomes import Outcome, assemble
 from solvers.work import Progress, unwatched
 
 COVERS = frozenset(

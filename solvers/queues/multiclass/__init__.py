@@ -8,8 +8,15 @@ from solvers.model.features import Feature
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.queue import Queue
 from solvers.model.result import Accuracy
-from solvers.queues.priority import chain, restart, several_servers, single_server, symmetric, tails
-from solvers.queues.priority.merged import Merger
+from solvers.queues.multiclass import (
+    chain,
+    restart,
+    several_servers,
+    single_server,
+    symmetric,
+    tails,
+)
+from solvers.queues.multiclass.merged import Merger
 
 _DELAYS = frozenset({Extra.PERCENTILES, Extra.THRESHOLDS})
 _FULL = "for each class: means, variances, and percentiles and tails of wait and response time"
@@ -17,9 +24,9 @@ _ALIKE = "one class, or Poisson classes of one priority and patience"
 
 
 def _merging(
-    methods: Sequence[Method[Queue]], name: str, accuracy: Accuracy, needs: str, *, mixes: bool
+    one_class: Sequence[Method[Queue]], name: str, accuracy: Accuracy, needs: str, *, mixes: bool
 ) -> Method[MulticlassQueue]:
-    merger = Merger([m for m in methods if m.accuracy == accuracy], accuracy, mixes_rates=mixes)
+    merger = Merger([m for m in one_class if m.accuracy == accuracy], accuracy, mixes_rates=mixes)
     return Method(
         name=name,
         accuracy=accuracy,
@@ -53,7 +60,7 @@ def _one_server(name: str, needs: str, literature: str, *order: Feature) -> Meth
     )
 
 
-def multiclass_methods(one_class: Sequence[Method[Queue]]) -> tuple[Method[MulticlassQueue], ...]:
+def methods(one_class: Sequence[Method[Queue]]) -> tuple[Method[MulticlassQueue], ...]:
     """The family's entries. Those that merge the classes draw on the methods for one class."""
     merging = partial(_merging, one_class)
     return (

@@ -13,8 +13,8 @@ from solvers.model.request import SolveRequest
 from solvers.queues.birth_death import poisson
 from solvers.queues.birth_death.erlang import erlang_c, log_odds_of_free_server
 from solvers.queues.general import two_moments
-from solvers.queues.priority import transforms
-from solvers.queues.priority.levels import (
+from solvers.queues.multiclass import transforms
+from solvers.queues.multiclass.levels import (
     Level,
     flows_of,
     formula_cost,
@@ -22,8 +22,8 @@ from solvers.queues.priority.levels import (
     poisson_by_type,
     work_moment,
 )
-from solvers.queues.priority.outcomes import Outcome, Starved, assemble, starved
-from solvers.queues.priority.tails import Inverter
+from solvers.queues.multiclass.outcomes import Outcome, Starved, assemble, starved
+from solvers.queues.multiclass.tails import Inverter
 from solvers.work import Progress
 
 # A difference of two queue lengths below this share of them is integrated instead.

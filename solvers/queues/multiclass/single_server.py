@@ -15,8 +15,8 @@ from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.queues.inversion import coefficients
 from solvers.queues.moment_cost import moment_cost
-from solvers.queues.priority import tails, transforms
-from solvers.queues.priority.levels import (
+from solvers.queues.multiclass import tails, transforms
+from solvers.queues.multiclass.levels import (
     Around,
     Flow,
     Level,
@@ -26,8 +26,8 @@ from solvers.queues.priority.levels import (
     poisson_by_type,
     work_around,
 )
-from solvers.queues.priority.outcomes import Outcome, Starved, assemble, starved
-from solvers.queues.priority.tails import Inverter
+from solvers.queues.multiclass.outcomes import Outcome, Starved, assemble, starved
+from solvers.queues.multiclass.tails import Inverter
 from solvers.work import Progress
 
 _POINTS_AT_ONCE = 4096

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tests.solvers.queues.priority.models import classes, tail
+from tests.solvers.queues.multiclass.models import classes, tail
 from tests.support import close, queue, refusal, solve
 
 CONSTANT = {"type": "deterministic", "mean": 2}

@@ -8,8 +8,8 @@ from scipy import integrate, special
 
 from solvers.model.request import SolveRequest
 from solvers.model.validation import validate
-from solvers.queues.priority.interruptions import failures
-from tests.solvers.queues.priority.models import classes, simulate_one_server, tail
+from solvers.queues.multiclass.interruptions import failures
+from tests.solvers.queues.multiclass.models import classes, simulate_one_server, tail
 from tests.support import close, queue, solve
 
 PRIORITIES = ["priority", "priority_resume", "priority_restart"]

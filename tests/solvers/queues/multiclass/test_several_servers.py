@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.solvers.queues.priority.models import classes, customer_chain
+from tests.solvers.queues.multiclass.models import classes, customer_chain
 from tests.support import close, queue, refusal, solve
 
 ORDERS = ["priority", "priority_resume"]

@@ -18,7 +18,7 @@ from solvers.model.request import SolveRequest
 from solvers.model.result import Accuracy, Measures
 from solvers.model.station import Station
 from solvers.queues import stand_ins
-from solvers.queues.priority.levels import load_of, poisson_by_type, rate_of
+from solvers.queues.multiclass.levels import load_of, poisson_by_type, rate_of
 from solvers.work import Progress
 
 _MOST_RATES = 50
