@@ -34,10 +34,17 @@ def objection(model: Queue) -> str | None:
         return "it needs a station where no one waits, such as one with `capacity` = `servers`"
     if not (model.population or model.arrivals.is_exponential):
         return "it needs Poisson arrivals or a `population`"
-    if model.population and model.arrivals.is_discrete and model.service.is_discrete:
-        return "with discrete times both away and in service, customers may stay in step for ever"
+    if reason := lockstep_objection(model):
+        return reason
     if model.initial_customers and withheld(model):
         return "with `initial_customers`, it needs Poisson arrivals and infinite servers"
+    return None
+
+
+def lockstep_objection(model: Queue) -> str | None:
+    """Insensitivity needs some continuous time, or the long run depends on the start."""
+    if model.population and model.arrivals.is_discrete and model.service.is_discrete:
+        return "with discrete times both away and in service, customers may stay in step for ever"
     return None
 
 

@@ -6,6 +6,7 @@ from solvers.model.features import Feature
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.queues import birth_death
+from solvers.queues.birth_death.insensitive import lockstep_objection
 from solvers.queues.disciplines.twin import PREEMPTIVE, Twin, in_order_of_arrival
 from solvers.queues.means import poisson_by_assumption
 from solvers.work import Progress
@@ -33,6 +34,8 @@ def _objection(queue: Queue) -> str | None:
         return "under `lcfs_preemptive` it needs one server"
     if not (queue.arrivals.is_exponential or queue.population):
         return "it needs Poisson arrivals or a `population`"
+    if queue.population != 1 and (reason := lockstep_objection(queue)):
+        return reason
     return None if _TWIN.fitting(queue) else "no birth-death method takes these fields together"
 
 

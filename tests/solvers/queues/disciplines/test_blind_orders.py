@@ -147,3 +147,17 @@ def test_a_blind_order_keeps_the_means_and_the_accuracy_but_not_the_tails(order,
 def test_an_order_that_changes_the_means_is_not_taken_for_fcfs(fields):
     model = queue(arrivals={"rate": 0.5}, service={"mean": 1}) | fields
     assert refusal(model)["code"] == "no_method"
+
+
+@pytest.mark.parametrize("order", ["processor_sharing", "lcfs_preemptive"])
+@pytest.mark.parametrize("values", [[5], [4, 6]])
+def test_a_source_that_may_stay_in_step_is_not_taken_as_insensitive(order, values):
+    """Four who share in step each stay for 4, where the product form gives 1.65."""
+    model = queue(
+        arrivals={"type": "empirical", "values": values},
+        service={"type": "deterministic", "mean": 1},
+        discipline=order,
+    )
+    assert refusal(model | {"population": 4})["code"] == "no_method"
+    assert "in step" in refusal(model | {"population": 4}, method="symmetric_queue")["detail"]
+    assert solve(model | {"population": 1})["system"]["throughput"] == close(1 / 6)
