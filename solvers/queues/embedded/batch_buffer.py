@@ -16,6 +16,7 @@ from solvers.model.request import SolveRequest
 from solvers.queues.embedded.batch_fill import Fill, Partial, Whole
 from solvers.queues.embedded.buffers import CEILING, one_server_measures
 from solvers.queues.embedded.counts import chance_of_none
+from solvers.queues.instants import chance_of_zero
 from solvers.work import Progress
 
 
@@ -25,7 +26,9 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     shares = _time_shares(queue, fill, stage(progress, 0.8, 1))
     admitted, levels = fill.admitted, np.arange(fill.capacity)
     stay = float(shares @ admitted)
-    delayed = shares[0] * (levels @ fill.jumps(0)) + shares[1:] @ admitted[1:]
+    # Of 1, 2, ... who come together to an empty station, the mean number who wait.
+    held_up = np.cumsum(1 - chance_of_zero(queue.service) ** levels)
+    delayed = shares[0] * (held_up @ fill.jumps(0)) + shares[1:] @ admitted[1:]
     measures = one_server_measures(
         request,
         shares,

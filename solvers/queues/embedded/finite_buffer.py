@@ -45,7 +45,7 @@ def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
         throughput=float(rate / (1 + lost)),
         mean_service=periods * first_service.mean + later * queue.service.mean,
         waiting=float(np.arange(capacity) @ shares[1:] + unserved),
-        prob_wait=periods * idle.prob_wait + later,
+        prob_wait=periods * (idle.prob_wait - idle.prompt_followers) + later,
         prob_loss=float(shares[-1]),
     )
     return Solution(measures)

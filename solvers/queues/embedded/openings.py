@@ -8,6 +8,7 @@ from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.queues.embedded.counts import counts
+from solvers.queues.instants import chance_of_zero
 from solvers.queues.sequences import padded
 from solvers.work import Progress
 
@@ -17,6 +18,8 @@ class Opening(NamedTuple):
     """The mean number of arrivals who find 0, 1, ... present in that time, up to the capacity."""
     prob_wait: float
     """That the first of them cannot start at once."""
+    prompt_followers: float = 0.0
+    """The mean number of the others who can, since the services before theirs take no time."""
 
     @property
     def starts(self) -> Floats:
@@ -29,7 +32,11 @@ def opening(queue: Queue, capacity: int, progress: Progress) -> Opening:
     vacation, rate = queue.vacation, queue.arrivals.rate
     if vacation is None or vacation.duration is None:
         needed = vacation.customers if vacation and vacation.customers else 1
-        return Opening((np.arange(capacity + 1) < needed).astype(float), float(needed > 1))
+        found = (np.arange(capacity + 1) < needed).astype(float)
+        if needed == 1:
+            return Opening(found, 0.0)
+        first = chance_of_zero(queue.first_service or queue.service)
+        return Opening(found, 1.0, first * chance_of_zero(queue.service) ** (needed - 2))
     if vacation.policy == "setup":
         found = _found_during(vacation.duration, rate, capacity - 1, progress)
         return Opening(np.append(1.0, found), float(vacation.duration.survival(0.0)))

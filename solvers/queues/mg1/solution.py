@@ -9,6 +9,7 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
 from solvers.queues import inversion
+from solvers.queues.instants import chance_of_zero
 from solvers.queues.mg1 import constant_service, first_service, last_come, threshold, vacations
 from solvers.queues.mg1.cycle import Cycle, Delays, Off
 from solvers.queues.mg1.states import state_probabilities
@@ -23,6 +24,8 @@ def solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     traffic = Traffic(queue)
     off, delays, mean_wait = _by_policy(traffic, progress)
     solution = Solution(_means(traffic, off, mean_wait))
+    if _followers_may_start_at_once(queue):
+        _correct_prob_wait(solution, delays)
     _add_moments(solution, traffic, delays)
     if request.state_probabilities:
         _add_states(solution, traffic, off, request.state_probabilities, progress)
@@ -71,6 +74,24 @@ def _means(traffic: Traffic, off: Off, mean_wait: float) -> Measures:
         prob_loss=0.0,
         prob_empty=1 / (traffic.rate * cycle.length),
         mean_busy_period=cycle.busy,
+    )
+
+
+def _followers_may_start_at_once(queue: Queue) -> bool:
+    """Whether someone may come just as a busy period opens with a service of no length."""
+    together = queue.batch or (queue.vacation and queue.vacation.customers)
+    return bool(together and chance_of_zero(queue.first_service or queue.service))
+
+
+def _correct_prob_wait(solution: Solution, delays: Delays | None) -> None:
+    """`_means` counts everyone who has someone ahead."""
+    if delays:
+        solution.system["prob_wait"] = delays.wait.positive()
+        return
+    del solution.system["prob_wait"]
+    solution.warnings.append(
+        "`prob_wait` is left out: it is not known for a threshold with batches, where a service "
+        "may take no time. Try /v1/simulate."
     )
 
 
