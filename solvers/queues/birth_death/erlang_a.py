@@ -16,7 +16,6 @@ from solvers.queues.birth_death.erlang import log_odds_of_free_server
 from solvers.queues.birth_death.offered_wait import OfferedWait, around_peak
 from solvers.queues.birth_death.open_queue import closed_form_cost
 from solvers.queues.percentiles import evaluations
-from solvers.queues.tangent import above_tangent
 from solvers.work import Progress
 
 # Lines that may be longer than this are integrated, which is then the quicker way.
@@ -81,11 +80,11 @@ def _queue(model: Queue) -> ImpatientQueue:
     staying, slope = min(arrival_rate, departures) / patience_rate, max(spare, 0)
 
     def log_density(offsets: Floats) -> Floats:
-        return -slope * offsets - staying * above_tangent(patience_rate * offsets)
+        return -slope * offsets - staying * _above_tangent(patience_rate * offsets)
 
     width = 1 / (slope + patience_rate * min(staying, math.sqrt(staying)))
     density = around_peak(log_density, peak / patience_rate, width)
-    log_peak = staying * float(above_tangent(np.array([-peak]))[0])
+    log_peak = staying * float(_above_tangent(np.array([-peak]))[0])
     return ImpatientQueue(model, OfferedWait(density, model.patience), log_peak)
 
 
@@ -106,3 +105,12 @@ def cost(model: Queue, request: SolveRequest) -> float:
     if model.capacity is not None:
         return state_dependent.cost(model, request)
     return 3e-3 + 5e-4 * evaluations(request) + closed_form_cost(model, request)
+
+
+def _above_tangent(values: Floats) -> Floats:
+    """Like `tangent.above_tangent`, and slower, but for values below 0 too."""
+    near = np.clip(values, -0.5, 0.5)
+    series = np.ones_like(near)
+    for order in range(15, 2, -1):
+        series = 1 - series * near / order
+    return np.where(values == near, series * near * near / 2, np.expm1(-values) + values)
