@@ -108,7 +108,7 @@ def cost(model: Queue, request: SolveRequest) -> float:
 
 
 def _above_tangent(values: Floats) -> Floats:
-    """exp(-x) - 1 + x, which as written cancels near 0."""
+    """Like `tangent.above_tangent`, and slower, but for values below 0 too."""
     near = np.clip(values, -0.5, 0.5)
     series = np.ones_like(near)
     for order in range(15, 2, -1):

@@ -19,7 +19,13 @@ from solvers.queues.birth_death import (
 )
 from solvers.queues.birth_death.window import products
 from solvers.queues.means import poisson_by_assumption
-from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations, wants_delays
+from solvers.queues.percentiles import (
+    NO_DELAY,
+    as_delay,
+    delay_measures,
+    evaluations,
+    wants_delays,
+)
 from solvers.work import Progress
 
 
@@ -28,10 +34,17 @@ def objection(model: Queue) -> str | None:
         return "it needs a station where no one waits, such as one with `capacity` = `servers`"
     if not (model.population or model.arrivals.is_exponential):
         return "it needs Poisson arrivals or a `population`"
-    if model.population and model.arrivals.is_discrete and model.service.is_discrete:
-        return "with discrete times both away and in service, customers may stay in step for ever"
+    if reason := lockstep_objection(model):
+        return reason
     if model.initial_customers and withheld(model):
         return "with `initial_customers`, it needs Poisson arrivals and infinite servers"
+    return None
+
+
+def lockstep_objection(model: Queue) -> str | None:
+    """Insensitivity needs some continuous time, or the long run depends on the start."""
+    if model.population and model.arrivals.is_discrete and model.service.is_discrete:
+        return "with discrete times both away and in service, customers may stay in step for ever"
     return None
 
 
@@ -41,9 +54,8 @@ def withheld(model: Queue) -> frozenset[Extra]:
 
 
 def solve(model: Queue, request: SolveRequest, progress: Progress) -> Solution:
-    solution = _exponential_twin(model)(model, _without_delays(request), progress)
-    response = Delay(lambda time: float(model.service.survival(time)), model.service.mean)
-    solution.system |= delay_measures(request, NO_DELAY, response, progress)
+    solution = _solver_of_means(model)(model, _without_delays(request), progress)
+    solution.system |= delay_measures(request, NO_DELAY, as_delay(model.service), progress)
     if request.times and not withheld(model):
         solution.system["transient"] = []
         for index, time in enumerate(request.times):
@@ -93,7 +105,7 @@ def _binomial(trials: int, chance: float, count: int) -> Floats:
     return products(ratios, peak, math.exp(log_height))
 
 
-def _exponential_twin(model: Queue) -> Callable[[Queue, SolveRequest, Progress], Solution]:
+def _solver_of_means(model: Queue) -> Callable[[Queue, SolveRequest, Progress], Solution]:
     """A solver that reads only the means of the model's times."""
     if model.population:
         return state_dependent.solve

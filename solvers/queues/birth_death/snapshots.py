@@ -2,9 +2,9 @@
 
 import dataclasses
 
-import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from solvers.chains.pace import stage
 from solvers.chains.transient import transient, transient_cost
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
@@ -16,6 +16,7 @@ from solvers.model.result import Snapshot
 from solvers.queues.birth_death.rates import StationRates
 from solvers.queues.birth_death.reach import states_reached
 from solvers.queues.birth_death.state_dependent import occupancy
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 # How many state probabilities a snapshot lists at most, unless the request says.
@@ -32,8 +33,8 @@ def with_times(method: Method[Queue]) -> Method[Queue]:
             return method.solve(model, request, progress)
         solution = Solution({}, warnings=[_OVERLOADED])
         if model.is_stable:
-            solution = method.solve(model, request, _part(progress, 0.0))
-        solution.system["transient"] = _snapshots(model, request, _part(progress, 0.5))
+            solution = method.solve(model, request, stage(progress, 0, 0.5))
+        solution.system["transient"] = _snapshots(model, request, stage(progress, 0.5, 1))
         return solution
 
     def cost(model: Queue, request: SolveRequest) -> float:
@@ -65,18 +66,6 @@ def listing_cost(request: SolveRequest, states: int) -> float:
     return 1e-4 * len(request.times) + 1.5e-7 * numbers
 
 
-def listed(request: SolveRequest, first: int, shares: Floats) -> list[float]:
-    """State probabilities from 0, given those from `first` on."""
-    found = np.zeros(request.state_probabilities or min(first + len(shares), LISTED))
-    overlap = found[first : first + len(shares)]
-    overlap[:] = shares[: len(overlap)]
-    return found.tolist()
-
-
-def _part(progress: Progress, start: float) -> Progress:
-    return lambda share: progress(start + share / 2)
-
-
 def _chain(model: Queue, request: SolveRequest) -> tuple[StationRates, Floats, csr_array]:
     rates = StationRates(model)
     states = states_reached(rates, model.initial_customers, max(request.times))
@@ -89,6 +78,8 @@ def _snapshots(model: Queue, request: SolveRequest, progress: Progress) -> list[
     rates, states, moves = _chain(model, request)
     initial = (states == model.initial_customers).astype(float)
     rows = transient(moves, initial, request.times, progress)
+    first = int(states[0])
+    count = request.state_probabilities or min(first + len(states), LISTED)
     found = []
     for time, shares in zip(request.times, rows, strict=True):
         snapshot: Snapshot = {"time": time, **occupancy(rates, states, shares)}
@@ -99,6 +90,6 @@ def _snapshots(model: Queue, request: SolveRequest, progress: Progress) -> list[
             snapshot["prob_wait"] = float(
                 (offered * joins)[states >= rates.servers].sum() / joining
             )
-        snapshot["state_probabilities"] = listed(request, int(states[0]), shares)
+        snapshot["state_probabilities"] = padded(shares, count, first=first).tolist()
         found.append(snapshot)
     return found

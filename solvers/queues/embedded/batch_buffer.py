@@ -6,6 +6,7 @@ That gives the services that start at each level from those below it, without a 
 
 import numpy as np
 
+from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
@@ -15,16 +16,19 @@ from solvers.model.request import SolveRequest
 from solvers.queues.embedded.batch_fill import Fill, Partial, Whole
 from solvers.queues.embedded.buffers import CEILING, one_server_measures
 from solvers.queues.embedded.counts import chance_of_none
+from solvers.queues.instants import chance_of_zero
 from solvers.work import Progress
 
 
 def _solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
     fill = _fill(queue)
-    fill.prepare(queue.service, queue.arrivals.rate, lambda share: progress(0.8 * share))
-    shares = _time_shares(queue, fill, lambda share: progress(0.8 + 0.2 * share))
+    fill.prepare(queue.service, queue.arrivals.rate, stage(progress, 0, 0.8))
+    shares = _time_shares(queue, fill, stage(progress, 0.8, 1))
     admitted, levels = fill.admitted, np.arange(fill.capacity)
     stay = float(shares @ admitted)
-    delayed = shares[0] * (levels @ fill.jumps(0)) + shares[1:] @ admitted[1:]
+    # Of 1, 2, ... who come together to an empty station, the mean number who wait.
+    held_up = np.cumsum(1 - chance_of_zero(queue.service) ** levels)
+    delayed = shares[0] * (held_up @ fill.jumps(0)) + shares[1:] @ admitted[1:]
     measures = one_server_measures(
         request,
         shares,

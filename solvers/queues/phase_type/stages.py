@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers import checks
+from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
@@ -14,6 +15,7 @@ from solvers.queues.percentiles import Delay, delay_measures, wants_delays
 from solvers.queues.phase_type import delays, sizing, transient
 from solvers.queues.phase_type.levels import Levels, Tally, most_present
 from solvers.queues.phase_type.reduction import LongRun, long_run
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 # Levels are cut off where their share of the time with a line is below this.
@@ -32,11 +34,11 @@ def solve(queue: Queue, request: SolveRequest, progress: Progress) -> Solution:
         progress(reached)
 
     if queue.is_stable:
-        solution = Solution(_steady(queue, request, lambda done: advance(share * done)))
+        solution = Solution(_steady(queue, request, stage(advance, 0, share)))
     else:
         solution = Solution({}, warnings=[_OVERLOADED])
     if _wants_times(queue, request):
-        found = transient.snapshots(queue, request, lambda done: advance(0.5 + done / 2))
+        found = transient.snapshots(queue, request, stage(advance, 0.5, 1))
         solution.system["transient"] = found
     return solution
 
@@ -53,12 +55,14 @@ def _wants_times(queue: Queue, request: SolveRequest) -> bool:
 def _steady(queue: Queue, request: SolveRequest, advance: Progress) -> Measures:
     with_delays = wants_delays(request) and sizing.has_delays(queue)
     share = 0.5 if with_delays else 1.0
-    levels, run = _deep_enough(queue, request, lambda done: advance(share * done))
+    levels, run = _deep_enough(queue, request, stage(advance, 0, share))
     totals, beyond_servers = _totals(levels, run)
     measures = _means(levels, totals, beyond_servers)
     measures["prob_empty"] = float(run.tallies[0, 0] / totals.time)
     if count := request.state_probabilities:
-        measures["state_probabilities"] = (_times(levels, run, count) / totals.time).tolist()
+        measures["state_probabilities"] = (
+            _time_by_level(levels, run, count) / totals.time
+        ).tolist()
     if with_delays:
         find_wait = delays.endless_wait if levels.top == math.inf else delays.bounded_wait
         prompt = Tally(*run.tallies[: levels.crew.servers].T).admitted.sum()
@@ -71,10 +75,7 @@ def _steady(queue: Queue, request: SolveRequest, advance: Progress) -> Measures:
         )
         scale = measures["mean_response_time"]
         measures |= delay_measures(
-            request,
-            Delay(wait, scale),
-            Delay(response, scale),
-            lambda done: advance(0.5 + done / 2),
+            request, Delay(wait, scale), Delay(response, scale), stage(advance, 0.5, 1)
         )
     return measures
 
@@ -138,10 +139,9 @@ def _means(levels: Levels, totals: Tally, beyond_servers: float) -> Measures:
     return measures
 
 
-def _times(levels: Levels, run: LongRun, count: int) -> Floats:
+def _time_by_level(levels: Levels, run: LongRun, count: int) -> Floats:
     """The time spent with 0, 1, ... present."""
-    last, times = levels.last, np.zeros(count)
-    times[: last + 1] = run.tallies[:count, 0]
+    last, times = levels.last, padded(run.tallies[:, 0], count)
     if levels.top == math.inf:
         level = levels.at(last)
         ratio, states = level.up @ run.last_stays, run.weights[last] * run.shapes[last]

@@ -16,6 +16,7 @@ from solvers.model.result import Snapshot
 from solvers.queues.phase_type import sizing
 from solvers.queues.phase_type.crews import fewest_phases
 from solvers.queues.phase_type.levels import Levels, most_present, thins_out
+from solvers.queues.sequences import padded
 from solvers.work import Progress
 
 # Levels are cut off where the chance of having passed them is below this.
@@ -125,7 +126,7 @@ def _without_unloading(
 def _start(levels: Levels) -> Floats:
     serving = np.ones(1)
     for present in range(min(levels.queue.initial_customers, levels.crew.servers)):
-        serving = serving @ levels.crew.shift(present).starts
+        serving = serving @ levels.crew.activity(present).starts
     return np.outer(fewest_phases(levels.queue.arrivals).representation.initial, serving).ravel()
 
 
@@ -139,5 +140,5 @@ def _snapshot(time: float, chances: Floats, levels: Levels, count: int) -> Snaps
         prob_empty=float(chances[0]),
     )
     if count:
-        found["state_probabilities"] = np.pad(chances, (0, count))[:count].tolist()
+        found["state_probabilities"] = padded(chances, count).tolist()
     return found
