@@ -63,6 +63,20 @@ def give_names(schemas: dict[str, Node], parameters: Iterable[Node]) -> None:
                     del node[key]
                 node |= reference(name)
         schemas[name] = {"description": description} | shape
+    for node in nodes:
+        _name_words(node.get("anyOf", []), schemas)
+
+
+def _name_words(members: list[Node], schemas: dict[str, Node]) -> None:
+    """Make a word in a union, such as "infinite", a choice of one.
+
+    Beside a `const`, code from openapi-python-client refuses to read the other members.
+    """
+    for index, member in enumerate(members):
+        if word := member.get("const"):
+            name = word.title().replace("_", "")
+            schemas[name] = {"description": f"The word `{word}`.", "type": "string", "enum": [word]}
+            members[index] = reference(name)
 
 
 def _shape(schema: Node) -> Node:
