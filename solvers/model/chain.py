@@ -20,7 +20,7 @@ from solvers.model.fields import (
     TimeUnit,
     refuse,
 )
-from solvers.model.validation import echo, suggestion
+from solvers.model.validation import echo, no_such
 
 # A chance of staying that was computed as 1 less the others may be this far below 0.
 CANCELLATION = 1e-12
@@ -190,7 +190,7 @@ def _indices(table: Table, places: dict[str, int]) -> NDArray[np.int32]:
     for code, name in enumerate(table.names):
         if name not in places:
             near = dict(zip(places, range(10_000), strict=False))
-            _refuse_any(ends == ~code, f"There is no state {echo(name)}. {suggestion(name, near)}")
+            _refuse_any(ends == ~code, no_such("state", name, near))
     named = np.array([places[name] for name in table.names], np.int32)
     indices = ends.copy()
     indices[ends < 0] = named[~ends[ends < 0]]

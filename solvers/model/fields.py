@@ -64,6 +64,14 @@ def one_of(choices: Mapping[str, Any], pick: Callable[[Any], str]) -> Any:
     return Annotated[Union[members], Discriminator(pick)]  # noqa: UP007
 
 
+def flag_or(options: type[Schema]) -> Any:
+    """True, false, or the options of what true turns on."""
+    return one_of(
+        {"flag": bool, "options": options},
+        lambda value: "options" if isinstance(value, dict | options) else "flag",
+    )
+
+
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -87,6 +95,7 @@ Factor = Annotated[float, Field(ge=SMALLEST, le=LARGEST)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Probabilities = Annotated[list[Probability], Field(min_length=1), AfterValidator(_scaled_to_one)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+Pointer = Annotated[str, Field(max_length=1000)]
 
 # Put after an integer's bounds, to take 10.0 and 1e6 as people write them.
 WHOLE = BeforeValidator(_whole)

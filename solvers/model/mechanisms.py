@@ -10,14 +10,14 @@ from solvers.model.features import Feature
 from solvers.model.fields import Count, Probability, Schema, one_of, refuse
 
 
-def is_whole(distribution: Distribution, *, least: int = 1) -> bool:
-    """Whether every value is a whole number, from `least` up."""
+def is_whole(distribution: Distribution) -> bool:
+    """Whether every value is a whole number, from 1 up."""
     if isinstance(distribution, Geometric):
         return True
     if not distribution.is_discrete:
         return False
     values, _ = distribution.atoms
-    return bool(values[0] >= least and np.all(values == np.round(values)))
+    return bool(values[0] >= 1 and np.all(values == np.round(values)))
 
 
 WHOLE_TYPES = 'Use "type": "geometric", or "deterministic" or "empirical" with whole values from 1.'

@@ -106,7 +106,7 @@ class MulticlassQueue(Station):
             service=service,
             patience=entry.patience or self.patience,
             priority=(entry.priority or index + 1) if self.order.startswith("priority") else 1,
-            arrival_rate=arrivals.rate * (self.batch.size.mean if self.batch else 1),
+            arrival_rate=arrivals.rate * self.mean_batch,
         )
 
     def features(self) -> Features:

@@ -53,7 +53,7 @@ class Queue(Station):
     @property
     def arrival_rate(self) -> float:
         """Customers offered in one time unit, with each member of a batch counted."""
-        return self.arrivals.rate * (self.batch.size.mean if self.batch else 1)
+        return self.arrivals.rate * self.mean_batch
 
     @property
     def offered_load(self) -> float:

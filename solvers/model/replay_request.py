@@ -18,7 +18,7 @@ from solvers.model.fields import (
 )
 from solvers.model.network.resolved import Blocking
 from solvers.model.request import MOST_POINTS, Percent
-from solvers.model.simulate_request import SEEDS
+from solvers.model.simulate_request import Seed
 from solvers.model.station import Dispatch
 
 MOST_SERVERS = 100_000
@@ -77,7 +77,7 @@ class ReplayRequest(Schema):
     """Percentiles of the waits and response times to give, such as [50, 95]."""
     thresholds: list[TimeOrZero] = Field(default=[], max_length=MOST_POINTS)
     """Times for which to give the share of waits and response times that are longer."""
-    seed: Annotated[int, Field(ge=0, lt=SEEDS), WHOLE] | None = None
+    seed: Seed | None = None
     """For a `dispatch` that picks by chance. By default one is drawn, and returned."""
 
     @model_validator(mode="after")

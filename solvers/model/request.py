@@ -8,11 +8,11 @@ from pydantic import BaseModel, Field, model_validator
 from solvers.model.chain import BirthDeath, Chain
 from solvers.model.distributions import General
 from solvers.model.errors import pointer_to
-from solvers.model.fields import WHOLE, Count, Name, Schema, TimeOrZero, one_of, refuse
+from solvers.model.fields import WHOLE, Count, Name, Schema, TimeOrZero, flag_or, one_of, refuse
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.network import Network
 from solvers.model.queue import Queue
-from solvers.model.validation import echo, suggestion
+from solvers.model.validation import no_such
 
 MOST_POINTS = 1000
 MOST_STATES = 1_000_000
@@ -95,10 +95,7 @@ class Check(Schema):
 if TYPE_CHECKING:
     Verify: TypeAlias = bool | Check
 else:
-    Verify = one_of(
-        {"flag": bool, "options": Check},
-        lambda value: "options" if isinstance(value, dict | Check) else "flag",
-    )
+    Verify = flag_or(Check)
 
 
 class SolveRequest(ModelRequest):
@@ -128,9 +125,7 @@ class SolveRequest(ModelRequest):
         names = dict.fromkeys(station.name for station in model.stations)
         for index, name in enumerate(self.reduce or ()):
             if name not in names:
-                refuse(
-                    f"There is no station {echo(name)}. {suggestion(name, names)}", "reduce", index
-                )
+                refuse(no_such("station", name, names), "reduce", index)
         return self
 
 

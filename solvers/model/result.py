@@ -47,7 +47,7 @@ class Values(TypedDict, total=False):
     mean_response_time: float
     """Mean time present, over admitted customers: per visit, or end to end for the system."""
     mean_wait: float
-    """Mean time present without being served, over admitted customers."""
+    """Mean time present without being served or blocked, over admitted customers."""
     prob_wait: float
     """Share of admitted customers who cannot start at once."""
     prob_loss: float
@@ -63,7 +63,7 @@ class Values(TypedDict, total=False):
     response_time_tail: list[TailPoint]
     """For the request's `thresholds`, in order."""
     state_probabilities: list[float]
-    """Shares of time with 0, 1, 2, ... present."""
+    """Shares of time with 0, 1, 2, ... present. Of a chain: in each of its states."""
     prob_abandon: float
     """Share of admitted customers who leave unserved."""
     mean_wait_served: float
@@ -124,7 +124,7 @@ class Gradient(TypedDict):
 
 @documented
 class Measures(Values, total=False):
-    """Measures of one place. Those that the method cannot give are left out."""
+    """Measures of a system, a station or a class. Those that the method lacks are left out."""
 
     gradients: dict[str, dict[str, Gradient]]
     """For the request's `gradients`: by measure, then by a JSON Pointer into the model."""

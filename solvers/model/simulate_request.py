@@ -8,6 +8,7 @@ from solvers.model.fields import (
     LARGEST_COUNT,
     WHOLE,
     Count,
+    Pointer,
     Schema,
     Time,
     TimeOrZero,
@@ -29,6 +30,7 @@ else:
     )
 
 
+Seed = Annotated[int, Field(ge=0, lt=SEEDS), WHOLE]
 Replications = Annotated[int, Field(ge=1, le=MOST_REPLICATIONS), WHOLE]
 Width = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -36,7 +38,7 @@ Width = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 class Precision(Schema):
     """How narrow one measure's interval must be."""
 
-    measure: Annotated[str, Field(max_length=1000)]
+    measure: Pointer
     """A JSON Pointer into the result, such as "/system/mean_wait"."""
     relative: Width | None = None
     """The half-width to reach, as a share of the estimate."""
@@ -58,7 +60,7 @@ class Precision(Schema):
 class SimulationOptions(Questions):
     """How to simulate, whatever the model."""
 
-    seed: Annotated[int, Field(ge=0, lt=SEEDS), WHOLE] | None = None
+    seed: Seed | None = None
     """The same request and seed give the same numbers. By default one is drawn, and returned."""
     replications: Replications = 10
     """How many independent runs to make. Confidence intervals need at least 2."""

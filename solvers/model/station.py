@@ -105,6 +105,12 @@ class Station(Schema):
     def _check_capacity(self) -> Self:
         if self.capacity is None:
             return self
+        if self.servers == "infinite":
+            refuse(
+                f"Infinite servers have room for all. Leave this out, or make `servers` "
+                f"{self.capacity} to turn away those who find so many.",
+                "capacity",
+            )
         if self.capacity < self.server_count:
             refuse(
                 f"Capacity counts the customers in service too, so {self.capacity} is too few for "
@@ -138,6 +144,11 @@ class Station(Schema):
         if plan := self.shifts:
             return max(plan.counts)
         return math.inf if self.servers == "infinite" else self.servers
+
+    @property
+    def mean_batch(self) -> float:
+        """The customers that one of its `arrivals` brings."""
+        return self.batch.size.mean if self.batch else 1
 
     @property
     def has_line(self) -> bool:

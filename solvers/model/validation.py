@@ -22,11 +22,11 @@ _WANTED = {
     "dict_type": "an object",
     "finite_number": "a finite number",
     "float_type": "a number",
-    "greater_than": "above {gt:g}",
-    "greater_than_equal": "at least {ge:g}",
+    "greater_than": "above {gt:.12g}",
+    "greater_than_equal": "at least {ge:.12g}",
     "int_type": "a whole number",
-    "less_than": "below {lt:g}",
-    "less_than_equal": "at most {le:g}",
+    "less_than": "below {lt:.12g}",
+    "less_than_equal": "at most {le:.12g}",
     "list_type": "a list",
     "literal_error": "{expected}",
     "model_type": "an object",
@@ -84,6 +84,11 @@ def suggestion(word: Any, known: Iterable[str]) -> str:
     return f"Use one of: {', '.join(choices[:40])}{', ...' * (len(choices) > 40)}."
 
 
+def no_such(what: str, word: Any, known: Iterable[str]) -> str:
+    """Two sentences: that there is no such station, state or the like, and which there are."""
+    return f"There is no {what} {echo(word)}. {suggestion(word, known)}"
+
+
 def require_distinct_names(names: Sequence[str], field: str) -> None:
     """Refuse a list, of stations or classes, in which a name repeats."""
     first: dict[str, int] = {}
@@ -133,7 +138,7 @@ def _unknown_tag(path: list[str | int], error: ErrorDetails) -> tuple[list[str |
     given = error["input"].get(key)
     if given is None:
         return [*path, key], f"Add this field. {suggestion('', known)}"
-    return [*path, key], f"There is no {key} {echo(given)}. {suggestion(given, known)}"
+    return [*path, key], no_such(key, given, known)
 
 
 def _follow(

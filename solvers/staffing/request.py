@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from solvers.model.distributions import AnyDistribution
-from solvers.model.fields import WHOLE, Schema, Time, TimeOrZero, TimeUnit, one_of, refuse
-from solvers.model.simulate_request import SEEDS
+from solvers.model.fields import WHOLE, Schema, Time, TimeOrZero, TimeUnit, flag_or, one_of, refuse
+from solvers.model.simulate_request import Seed
 
 # In Erlangs. Times and volumes that come to more are most likely in the wrong unit.
 MOST_LOAD = 1e6
@@ -53,7 +53,7 @@ class StaffingTarget(Schema):
 class DayCheck(Schema):
     """How to simulate the day."""
 
-    seed: Annotated[int, Field(ge=0, lt=SEEDS), WHOLE] | None = None
+    seed: Seed | None = None
     """The same request and seed give the same numbers. By default one is drawn, and returned."""
     replications: Annotated[int, Field(ge=2, le=100_000), WHOLE] | None = None
     """How many times to simulate the day. By default 200, or as few as 10 if it is large."""
@@ -69,10 +69,7 @@ else:
         {"count": Staff, "counts": list[Staff]},
         lambda value: "counts" if isinstance(value, list) else "count",
     )
-    Verify = one_of(
-        {"flag": bool, "options": DayCheck},
-        lambda value: "options" if isinstance(value, dict | DayCheck) else "flag",
-    )
+    Verify = flag_or(DayCheck)
 
 
 class StaffingRequest(Schema):

@@ -68,8 +68,8 @@ def _hyperexponential_form(value: Any) -> str:
 def _not_a_process(value: Any) -> Any:
     if _type_of(value) == "markovian":
         refuse(
-            'Only the `arrivals` of a queue can be "markovian". For independent times made of '
-            'phases, use "type": "phase_type".',
+            'Only `arrivals` can be "markovian". For independent times made of phases, use '
+            '"type": "phase_type".',
             "type",
         )
     if _type_of(value) == "schedule":

@@ -247,6 +247,15 @@ class ByMeanAndScv(ByMean):
         return ((self.given_std or 0) / self.mean) ** 2
 
 
+class ByMeanAndHighScv(ByMeanAndScv):
+    """One that varies at least as much as the exponential."""
+
+    def _scv_objection(self) -> str | None:
+        if self.scv < 1:
+            return 'must be at least 1 for this type. For less, use "type": "gamma".'
+        return super()._scv_objection()
+
+
 def gamma_moment(mean: float, scv: float, order: int) -> float:
     """A moment of a gamma distribution; an scv of 0 gives the constant."""
     return math.prod(mean * (1 + step * scv) for step in range(order))

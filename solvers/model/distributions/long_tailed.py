@@ -11,7 +11,13 @@ from typing import Literal
 import numpy as np
 from scipy import optimize, special
 
-from solvers.model.distributions.base import NEGLIGIBLE, ByMeanAndScv, exp_or_infinity, gamma_moment
+from solvers.model.distributions.base import (
+    NEGLIGIBLE,
+    ByMeanAndHighScv,
+    ByMeanAndScv,
+    exp_or_infinity,
+    gamma_moment,
+)
 from solvers.model.distributions.exponentials import Numbers, Rule, trapezoid_grid
 from solvers.model.fields import Floats
 
@@ -198,15 +204,10 @@ class Pareto(ByContour):
         return np.maximum(self.minimum - t, 0) + self.mean / self.shape * share
 
 
-class GeneralizedExponential(ByMeanAndScv):
+class GeneralizedExponential(ByMeanAndHighScv):
     """Exponential with probability 2 / (1 + scv), and otherwise zero."""
 
     type: Literal["generalized_exponential"] = "generalized_exponential"
-
-    def _scv_objection(self) -> str | None:
-        if self.scv < 1:
-            return 'must be at least 1 for this type. For less, use "type": "gamma".'
-        return super()._scv_objection()
 
     @property
     def prob_positive(self) -> float:

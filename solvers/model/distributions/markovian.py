@@ -9,19 +9,16 @@ from pydantic import Field, model_validator
 from scipy.sparse import csgraph
 
 from solvers.model.distributions.absorption import Phases
-from solvers.model.distributions.phases import MOST_PHASES, Phased
+from solvers.model.distributions.phases import MOST_PHASES, Process
 from solvers.model.fields import LARGEST, SMALLEST, Floats, SignedRate, refuse
 
 # The share of its diagonal entry by which a row of d0 + d1 may miss 0, as rounded input does.
 _ROW_ROUNDING = 1e-6
 
-Rates = Annotated[
-    list[list[SignedRate]],
-    Field(min_length=1, max_length=MOST_PHASES),
-]
+Rates = Annotated[list[list[SignedRate]], Field(min_length=1, max_length=MOST_PHASES)]
 
 
-class Markovian(Phased):
+class Markovian(Process):
     """A Markovian arrival process. As a distribution, it is a typical gap between arrivals."""
 
     type: Literal["markovian"] = "markovian"
@@ -83,14 +80,6 @@ class Markovian(Phased):
         entries = _time_shares(self.silent + self.arriving) @ self.arriving
         generator = self.silent - np.diag(self.silent.sum(axis=1) + exits)
         return Phases(entries / entries.sum(), generator, exits)
-
-    @property
-    def is_renewal(self) -> bool:
-        return False
-
-    @property
-    def is_exponential(self) -> bool:
-        return False
 
 
 def _time_shares(rates: Floats) -> Floats:

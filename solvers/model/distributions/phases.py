@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from scipy.sparse import csgraph
 
 from solvers.model.distributions.absorption import Phases, evolve, has_returns, resolve
-from solvers.model.distributions.base import ByMeanAndScv, Distribution
+from solvers.model.distributions.base import ByMeanAndHighScv, Distribution
 from solvers.model.distributions.exponentials import Numbers, in_blocks
 from solvers.model.fields import (
     LARGEST,
@@ -106,6 +106,18 @@ class Phased(Distribution):
         return bool(np.all(exits == exits[0]))
 
 
+class Process(Phased):
+    """Arrivals whose gaps are not independent draws. Its phases are those of a typical gap."""
+
+    @property
+    def is_renewal(self) -> bool:
+        return False
+
+    @property
+    def is_exponential(self) -> bool:
+        return False
+
+
 class Hyperexponential(Phased):
     """One of several exponential times, picked at random."""
 
@@ -125,15 +137,10 @@ class Hyperexponential(Phased):
         return _parallel(self.probabilities, self.means)
 
 
-class BalancedHyperexponential(ByMeanAndScv, Phased):
+class BalancedHyperexponential(ByMeanAndHighScv, Phased):
     """One of two exponential times, each of which contributes half of the mean."""
 
     type: Literal["hyperexponential"] = "hyperexponential"
-
-    def _scv_objection(self) -> str | None:
-        if self.scv < 1:
-            return 'must be at least 1 for this type. For less, use "type": "gamma".'
-        return super()._scv_objection()
 
     def _build_phases(self) -> Phases:
         common = (1 + math.sqrt((self.scv - 1) / (self.scv + 1))) / 2

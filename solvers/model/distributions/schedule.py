@@ -9,12 +9,12 @@ import numpy as np
 from pydantic import model_validator
 
 from solvers.model.distributions.absorption import Phases
-from solvers.model.distributions.phases import Phased
+from solvers.model.distributions.phases import Process
 from solvers.model.fields import SMALLEST, RateOrZero, refuse
 from solvers.model.timetable import Timetable
 
 
-class Schedule(Timetable, Phased):
+class Schedule(Timetable, Process):
     """Poisson arrivals at a rate that changes. As a distribution, it is a gap at the mean rate."""
 
     type: Literal["schedule"] = "schedule"
@@ -44,11 +44,3 @@ class Schedule(Timetable, Phased):
 
     def _build_phases(self) -> Phases:
         return Phases(np.ones(1), np.array([[-self.rate]]), np.array([self.rate]))
-
-    @property
-    def is_renewal(self) -> bool:
-        return False
-
-    @property
-    def is_exponential(self) -> bool:
-        return False

@@ -1,44 +1,14 @@
 """Works out what each station is to every class alike, its blocking rule included."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from solvers.model.fields import refuse
 from solvers.model.network.parts import NetworkStation
 from solvers.model.network.resolved import Blocking, CustomerClass, Mask, Node
-from solvers.model.validation import echo, suggestion
-
-
-def stated_field(station: NetworkStation, field: str) -> Any:
-    """A field that a class may override, with what stands in for it."""
-    if field == "routing" and (sequence := station.route_sequence):
-        return {name: count / len(sequence) for name, count in Counter(sequence).items() if name}
-    if field == "service" and station.branches:
-        return max(station.branches, key=lambda branch: branch.mean)
-    return getattr(station, field)
-
-
-def stand_ins(stations: Sequence[NetworkStation]) -> dict[tuple[str, int], str]:
-    """Where `stated_field` reads another field than the one asked for."""
-    return {
-        (field, index): other
-        for index, station in enumerate(stations)
-        for field, other in (("routing", "route_sequence"), ("service", "branches"))
-        if getattr(station, other)
-    }
-
-
-def require_known_destinations(stations: Sequence[NetworkStation]) -> None:
-    names = dict.fromkeys(station.name for station in stations)
-    for index, station in enumerate(stations):
-        for turn, name in enumerate(station.route_sequence or ()):
-            if name is not None and name not in names:
-                detail = f"There is no station {echo(name)}. {suggestion(name, names)}"
-                refuse(detail, "stations", index, "route_sequence", turn)
+from solvers.model.validation import echo
 
 
 def resolve_nodes(

@@ -1,5 +1,6 @@
 """Works out each class in full, from its own fields and those of the stations."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,16 +8,11 @@ import numpy as np
 
 from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats, refuse
-from solvers.model.network.nodes import (
-    require_known_destinations,
-    resolve_nodes,
-    stand_ins,
-    stated_field,
-)
+from solvers.model.network.nodes import resolve_nodes
 from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
 from solvers.model.network.resolved import Blocking, CustomerClass, Origin, ResolvedNetwork
 from solvers.model.network.routes import StatedRoute, route_of
-from solvers.model.validation import echo, suggestion
+from solvers.model.validation import echo, no_such
 
 _MAPS = ("arrivals", "service", "routing", "visits", "patience")
 # A class that gives its way in one form drops what the stations say in the other.
@@ -30,14 +26,41 @@ def resolve(
     blocking: Blocking | None,
 ) -> ResolvedNetwork:
     """`shared` holds the network's own population, think time and reference."""
-    common = Origin(names=[station.name for station in stations], stand_ins=stand_ins(stations))
-    require_known_destinations(stations)
+    common = Origin(names=[station.name for station in stations], stand_ins=_stand_ins(stations))
+    _require_known_destinations(stations)
     entries: Sequence[Customers] = classes or [shared]
     resolved = tuple(
         _customer_class(entry, shared, stations, _origin(entry, index, common))
         for index, entry in enumerate(entries)
     )
     return ResolvedNetwork(resolve_nodes(stations, resolved, blocking), resolved)
+
+
+def _stated_field(station: NetworkStation, field: str) -> Any:
+    """A field that a class may override, with what stands in for it."""
+    if field == "routing" and (sequence := station.route_sequence):
+        return {name: count / len(sequence) for name, count in Counter(sequence).items() if name}
+    if field == "service" and station.branches:
+        return max(station.branches, key=lambda branch: branch.mean)
+    return getattr(station, field)
+
+
+def _stand_ins(stations: Sequence[NetworkStation]) -> dict[tuple[str, int], str]:
+    """Where `_stated_field` reads another field than the one asked for."""
+    return {
+        (field, index): other
+        for index, station in enumerate(stations)
+        for field, other in (("routing", "route_sequence"), ("service", "branches"))
+        if getattr(station, other)
+    }
+
+
+def _require_known_destinations(stations: Sequence[NetworkStation]) -> None:
+    names = dict.fromkeys(station.name for station in stations)
+    for index, station in enumerate(stations):
+        for turn, name in enumerate(station.route_sequence or ()):
+            if name is not None and name not in names:
+                refuse(no_such("station", name, names), "stations", index, "route_sequence", turn)
 
 
 def _origin(entry: Customers, index: int, common: Origin) -> Origin:
@@ -49,10 +72,7 @@ def _origin(entry: Customers, index: int, common: Origin) -> Origin:
     for field, given in maps.items():
         for name in given:
             if name not in known:
-                detail = (
-                    f"Class {echo(entry.name)}: There is no station {echo(name)}. "
-                    f"{suggestion(name, names)}"
-                )
+                detail = f"Class {echo(entry.name)}: {no_such('station', name, names)}"
                 refuse(detail, "classes", index, field, name)
     return Origin(index, maps, names, common.stand_ins)
 
@@ -61,7 +81,7 @@ def _by_station(field: str, stations: Sequence[NetworkStation], origin: Origin) 
     own = origin.maps.get(field, {})
     if _RIVALS.get(field) in origin.maps:
         return [own.get(station.name) for station in stations]
-    return [own.get(station.name, stated_field(station, field)) for station in stations]
+    return [own.get(station.name, _stated_field(station, field)) for station in stations]
 
 
 def _given(field: str, stations: Sequence[NetworkStation], origin: Origin) -> dict[int, Any]:
@@ -83,6 +103,7 @@ def _customer_class(
         visits=_by_station("visits", stations, origin),
         served=np.isin(np.arange(len(stations)), list(service)),
         entry_rates=entry_rates if is_open else None,
+        multiplies=any(station.multiplication != 1 for station in stations),
         reference=None if is_open else entry.reference or shared.reference,
         origin=origin,
         class_name=listed.name if listed else None,
@@ -113,8 +134,7 @@ def _customer_class(
 def _entry_rates(arrivals: dict[int, Distribution], stations: Sequence[NetworkStation]) -> Floats:
     rates = np.zeros(len(stations))
     for index, time in arrivals.items():
-        batch = stations[index].batch
-        rates[index] = time.rate * (batch.size.mean if batch else 1)
+        rates[index] = time.rate * stations[index].mean_batch
     return rates
 
 

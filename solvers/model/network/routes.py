@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from solvers.model.fields import ROUNDING, Floats, refuse
 from solvers.model.network.resolved import Mask, Origin, Route
-from solvers.model.validation import echo, suggestion
+from solvers.model.validation import echo, no_such, suggestion
 
 # In an open network, a row that falls short of 1 by less than this does so by binary rounding.
 LEAST_EXIT = 1e-15
@@ -28,6 +28,8 @@ class StatedRoute:
     """The stations for which the class has a service time."""
     entry_rates: Floats | None
     """None for a closed class."""
+    multiplies: bool
+    """Whether any station has a `multiplication`."""
     reference: str | None
     origin: Origin
     class_name: str | None
@@ -74,7 +76,8 @@ def _in_listed_order(stated: StatedRoute) -> Route:
     entered = np.cumsum(stated.entry_rates)
     visits = (stated.served | (stated.entry_rates > 0)) * entered / entered[-1]
     exits = (np.diff(line.indptr) == 0).astype(float)
-    return Route(reference=0, visited=visits > 0, routing=line, exits=exits, visits=visits)
+    known = None if stated.multiplies else visits
+    return Route(reference=0, visited=visits > 0, routing=line, exits=exits, visits=known)
 
 
 def _by_visits(stated: StatedRoute, counted: int) -> Route:
@@ -210,8 +213,7 @@ def _reference(stated: StatedRoute, visited: Mask) -> int:
     if stated.reference is None:
         return first
     if stated.reference not in stated.names:
-        hint = suggestion(stated.reference, stated.names)
-        stated.refuse(f"There is no station {echo(stated.reference)}. {hint}", "reference")
+        stated.refuse(no_such("station", stated.reference, stated.names), "reference")
     station = stated.names.index(stated.reference)
     if not visited[station]:
         stated.refuse(

@@ -2,17 +2,16 @@
 
 from typing import Annotated, Any, Literal, NotRequired, Self
 
-from pydantic import ConfigDict, Field, WithJsonSchema, model_validator, with_config
+from pydantic import Field, WithJsonSchema, model_validator
 from typing_extensions import TypedDict
 
-from solvers.model.fields import LARGEST, Schema, refuse
-from solvers.model.result import Result
+from solvers.model.fields import LARGEST, Pointer, Schema, refuse
+from solvers.model.result import Result, documented
 from solvers.planning.plan.quantities import in_model_units
 
 Amount = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 # With the model's `time_unit`, a time or a rate may be a string such as "250ms".
 Quantity = Annotated[Amount, WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})]
-Pointer = Annotated[str, Field(max_length=1000)]
 Proof = Literal["monotone", "separable", "exhaustive"]
 
 
@@ -90,7 +89,7 @@ class PlanRequest(Schema):
         return self.solve or self.simulate or {}
 
 
-@with_config(ConfigDict(use_attribute_docstrings=True))
+@documented
 class PlanReading(TypedDict):
     """How a plan stands against one target."""
 
@@ -102,7 +101,7 @@ class PlanReading(TypedDict):
     """Of a simulation: half the width of the interval, all of which meets the target."""
 
 
-@with_config(ConfigDict(use_attribute_docstrings=True))
+@documented
 class Plan(TypedDict):
     """The best values found that meet every target."""
 

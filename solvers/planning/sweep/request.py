@@ -7,12 +7,11 @@ from pydantic import Field, model_validator
 from typing_extensions import TypedDict
 
 from solvers.model.errors import Problem
-from solvers.model.fields import Schema, refuse
+from solvers.model.fields import Pointer, Schema, refuse
 from solvers.model.result import Result, documented
 
 MOST_FIELDS = 100
 
-Pointer = Annotated[str, Field(max_length=1000)]
 Values = Annotated[list[Any], Field(min_length=1)]
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from solvers import operations
 from solvers.model.network import Network
 from tests.solvers.networks.closed import network, station
 from tests.support import close, refusal, solve
@@ -90,3 +91,13 @@ def test_think_time_comes_once_for_each_departure_from_the_reference():
     assert by_disk["throughput"] == close(by_visits["throughput"])
     by_web = solve(of(*own, think_time=9 / 4))["system"]
     assert by_web["throughput"] == close(4 * by_visits["throughput"])
+
+
+def test_copies_count_toward_the_cost_in_the_listed_order_as_under_routing():
+    def cost(**way):
+        source = {"name": "a", "arrivals": {"rate": 1}, "service": {"mean": 0.1}, **way}
+        stations = [source | {"multiplication": 1e5}, {"name": "b", "service": {"mean": 1e-6}}]
+        model = {"kind": "network", "stations": stations}
+        return operations.prepare("simulate", {"model": model, "customers": 1000}).cost
+
+    assert cost() == close(cost(routing={"b": 1}))
