@@ -1,25 +1,17 @@
-"""The `sojourn` command. Each role is imported when it runs, so that --help comes at once."""
+"""The commands that run the service: `serve`, `api` and `worker`."""
 
-import os
 import socket
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from service.cli.environment import read_settings, use_one_thread
 from service.startup import CannotStart, listen
 from workers.logs import configure_logging
 
 if TYPE_CHECKING:
     from service.settings import Settings
-
-app = typer.Typer(
-    help="Queueing computations over HTTP. Each flag has a variable: --port is SOJOURN_PORT.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-)
 
 Host = Annotated[str | None, typer.Option(help="Address to listen on.", show_default="127.0.0.1")]
 Port = Annotated[int | None, typer.Option(help="Port to listen on.", show_default="8000")]
@@ -33,7 +25,6 @@ DataDir = Annotated[
 RedisUrl = Annotated[str | None, typer.Option(help="redis://host:port/0, or unix:///path.")]
 
 
-@app.command()
 def serve(
     host: Host = None,
     port: Port = None,
@@ -48,7 +39,6 @@ def serve(
     supervisor.serve(_start("serve", redis_url=redis_url, **flags))
 
 
-@app.command()
 def api(
     host: Host = None,
     port: Port = None,
@@ -63,7 +53,6 @@ def api(
     run_api(settings, bound)
 
 
-@app.command()
 def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
     """Run a pool of workers alone, against a Redis server."""
     settings = _start("worker", workers=workers, redis_url=redis_url)
@@ -73,32 +62,11 @@ def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
 
 
 def _start(role: str, **flags: Any) -> "Settings":
-    """The settings for a role: its flags, then the environment, then the defaults."""
-    from pydantic import ValidationError
-
-    from service.settings import Settings
-
-    try:
-        settings = Settings(**{name: value for name, value in flags.items() if value is not None})
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        name = str(error["loc"][0])
-        given = flags.get(name) is not None
-        source = f"--{name.replace('_', '-')}" if given else f"SOJOURN_{name.upper()}"
-        raise CannotStart(f"{source}: {error['msg'].removeprefix('Value error, ')}.") from None
+    settings = read_settings(**flags)
     if role != "serve" and not settings.redis_url:
         raise CannotStart(
             f"`{role}` needs --redis-url or SOJOURN_REDIS_URL. `sojourn serve` brings its own."
         )
     configure_logging(role, settings.log_format)
-    # The pool already fills the cores, and a thread count would change the last digits of a sum.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    use_one_thread()
     return settings
-
-
-def main() -> None:
-    try:
-        app(prog_name="sojourn")
-    except CannotStart as error:
-        sys.exit(f"sojourn: {error}")

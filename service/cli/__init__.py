@@ -1,0 +1,52 @@
+"""The `sojourn` command. What is slow to import waits until it is used, so --help comes at once."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from service.cli import commands, roles
+from service.startup import CannotStart
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for _command in commands.ALL:
+    app.command(rich_help_panel="Compute")(_command)
+for _role in (roles.serve, roles.api, roles.worker):
+    app.command(
+        rich_help_panel="Run the service",
+        epilog="Each flag has a variable: --redis-url is SOJOURN_REDIS_URL.",
+    )(_role)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"sojourn {version('sojourn')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _sojourn(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Queueing computations, in this process or on a server.
+
+    Start with: sojourn solve model.yaml
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="sojourn")
+    except CannotStart as error:
+        sys.exit(f"sojourn: {error}")
