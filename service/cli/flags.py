@@ -35,10 +35,10 @@ class Flags:
 
     def text(self, name: str) -> str | None:
         """The value of a flag that may not."""
-        first, *others = self.each(name) or [None]
-        if others:
+        given = self.each(name)
+        if len(given) > 1:
             raise Misuse(f"{flag_of(name)} is given more than once. Keep one.")
-        return first
+        return given[0] if given else None
 
     def field(self, name: str) -> Any:
         """The value for the field of this name, or None if the flag was not given."""

@@ -1,5 +1,8 @@
 """Computes in this process, under the limits that the service would have."""
 
+import gc
+import importlib
+import sys
 from typing import Any
 
 from service.cli import output
@@ -17,6 +20,7 @@ class Local:
         self.most_bytes = settings.max_body_bytes
 
     def answer(self, request: Request) -> dict[str, Any]:
+        _load_solvers()
         from pydantic_core import from_json, to_json
 
         from solvers import operations
@@ -45,3 +49,14 @@ class Local:
         write = OPERATIONS[operation].table
         assert write is not None
         return write(result)
+
+
+def _load_solvers() -> None:
+    """The collector would search the modules for garbage many times, as they load and at exit."""
+    if "solvers.operations" not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module("solvers.operations")
+        finally:
+            gc.freeze()
+            gc.enable()

@@ -12,18 +12,19 @@ Given = list[str] | None
 _ASK, _RUN, _LOG, _OUT = "What to ask", "Simulation", "For a log", "Output"
 
 
-def _value(flag: str, metavar: str, panel: str, text: str, default: str | bool = False) -> Any:
-    return typer.Option(
-        flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=default
-    )
+def _value(flag: str, metavar: str, panel: str, text: str, default: str = "") -> Any:
+    text += f" Default: {default}." * bool(default)
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
 def _switch(flag: str, panel: str, text: str) -> Any:
-    return typer.Option(flag, help=text, rich_help_panel=panel)
+    return typer.Option(flag, metavar=" ", help=text, rich_help_panel=panel)
 
 
 def _file(text: str, metavar: str = "FILE") -> Any:
-    return typer.Argument(metavar=metavar, help=f"{text} - is standard input.", show_default=False)
+    return typer.Argument(
+        metavar=metavar, help=f"{text} Give - for standard input.", show_default=False
+    )
 
 
 ModelFile = Annotated[str, _file("A model or a whole request, in JSON or YAML.")]
@@ -54,17 +55,20 @@ Paths = Annotated[bool, _switch("--paths", _ASK, "Each station's state after eve
 SweepVary = Annotated[
     Given,
     _value(
-        "--vary", "FIELD=LIST", _ASK, "Values to try: servers=9..12 or arrivals/rate=8,9. Repeats."
+        "--vary",
+        "FIELD=LIST",
+        _ASK,
+        "Values to try: servers=9..12 or arrivals/rate=8,9. May repeat.",
     ),
 ]
 PlanVary = Annotated[
-    Given, _value("--vary", "FIELD=MIN..MAX", _ASK, "What to choose: servers=1..100. Repeats.")
+    Given, _value("--vary", "FIELD=MIN..MAX", _ASK, "What to choose: servers=1..100. May repeat.")
 ]
 AtMost = Annotated[
-    Given, _value("--at-most", "MEASURE=VALUE", _ASK, "A target: mean_wait=0.1. Repeats.")
+    Given, _value("--at-most", "MEASURE=VALUE", _ASK, "A target: mean_wait=0.1. May repeat.")
 ]
 AtLeast = Annotated[
-    Given, _value("--at-least", "MEASURE=VALUE", _ASK, "A target: throughput=50. Repeats.")
+    Given, _value("--at-least", "MEASURE=VALUE", _ASK, "A target: throughput=50. May repeat.")
 ]
 Goal = Annotated[Given, _value("--goal", "GOAL", _ASK, "minimize or maximize.", "minimize")]
 

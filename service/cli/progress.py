@@ -27,7 +27,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
         stop_if_interrupted()
         if watched and bar is None and time.monotonic() >= due:
             bar = _bar()
-            bar.add_task(title, total=1, completed=share)
+            bar.add_task(title, total=1)
             bar.start()
         if bar is not None:
             bar.update(bar.task_ids[0], completed=share)

@@ -1,18 +1,12 @@
 """A request that remembers which file or flag each of its parts came from."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from service.cli import wording
 from service.cli.errors import Failure
-from service.cli.flags import flag_of
 from service.cli.reading.source import Source, pointer_to
-
-_ROUTE = re.compile(r"/v1/(?:logs/)?(solve|simulate|compare|replay|sweep|plan|fit|methods)\b")
-_LOG_FIELD = "servers|arrival|start|end|service|date|time_unit|date_order|timezone"
-_LOG_OPTION = re.compile(rf"`({_LOG_FIELD})`(?: in the query)|(?<=[ (])({_LOG_FIELD})=")
-_LOG_NAME = re.compile(r"(?<=with )`(arrival|service)`|`(start|end|date_order|timezone|time_unit)`")
 
 
 @dataclass
@@ -49,17 +43,9 @@ class Request:
 
     def reword(self, text: str) -> str:
         """A message for callers of the API, in the terms of the command line."""
-        text = _ROUTE.sub(r"`sojourn \1`", text)
-        if self.operation == "solve":
-            text = re.sub(r'(?<=[Aa]dd )"(verify|curve)": true', r"--\1", text)
-        if self.operation.startswith("logs/"):
-            for option in (_LOG_OPTION, _LOG_NAME):
-                text = option.sub(lambda found: flag_of(found[1] or found[2]), text)
-            text = text.replace("in the query", "by flag").replace("The body", "The file")
-            return text.replace(" as the body itself", "")
-        if self.operation in ("solve", "simulate") and "/model" not in self.origins:
-            return text
-        return re.sub(r"(?<![\w/])(/solve|/simulate)?/model(?=/)", "", text)
+        text = wording.of_commands(text, self.operation)
+        is_whole = self.operation in ("solve", "simulate") and "/model" not in self.origins
+        return text if is_whole else wording.of_bare_model(text)
 
     @property
     def options(self) -> dict[str, Any]:

@@ -10,6 +10,16 @@ from service.cli.reading.source import Source, pointer_to
 from service.cli.request import Request
 
 _OF_MODELS = {"kind", "arrivals", "stations", "matrix", "transitions", "birth_rates"}
+# A field that shows which command a request is for.
+_COMMANDS = {
+    "volumes": "staffing",
+    "samples": "fit",
+    "arrival_times": "replay",
+    "interarrival_times": "replay",
+    "models": "compare",
+    "targets": "plan",
+    "vary": "sweep",
+}
 _OF_SIMULATIONS = ("seed", "replications", "customers", "duration", "warmup", "confidence")
 _OF_LOGS = (
     *("servers", "arrival", "start", "end", "service", "date"),
@@ -93,13 +103,21 @@ def _is_model(document: dict[str, Any]) -> bool:
     return "model" not in document and not _OF_MODELS.isdisjoint(document)
 
 
+def _require_not_another(operation: str, source: Source) -> None:
+    meant = next((_COMMANDS[name] for name in _COMMANDS if name in source.document), operation)
+    if meant != operation:
+        raise Failure(f"{source.name} holds a request for `sojourn {meant}`, not `{operation}`.")
+
+
 def _of_model(operation: str, source: Source) -> Request:
+    _require_not_another(operation, source)
     if _is_model(source.document):
         return Request(operation, {"model": source.document}, {"/model": source})
     return Request(operation, source.document, {"": source})
 
 
 def _whole(operation: str, source: Source, wanted: str) -> Request:
+    _require_not_another(operation, source)
     if "kind" in source.document or "model" in source.document:
         raise Failure(f"{source.name} holds a model, which `{operation}` does not take. {wanted}")
     return Request(operation, source.document, {"": source})
@@ -120,6 +138,8 @@ def _wrapping(operation: str, flags: Flags, most_bytes: int | None) -> tuple[Req
     source, simulated = Source(flags.take("file"), most_bytes), flags.take("simulate")
     document, verb = source.document, "simulate" if simulated else "solve"
     if "model" in document or _is_model(document):
+        if not document.keys().isdisjoint(("vary", "targets")):
+            raise Failure(f"{source.name}: Beside `vary`, put the model under `solve`, as `model`.")
         inner = _of_model(verb, source)
         origins = {f"/{verb}{at}": origin for at, origin in inner.origins.items()}
         request = Request(operation, {verb: inner.body}, origins)

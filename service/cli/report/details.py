@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from service.cli.report.figures import cell, in_full
-from service.cli.report.measures import Measures, cells_of, led_by, places_of
+from service.cli.report.measures import Measures, cells_of, led_by, places_of, times_in
 from service.cli.report.page import Cells, Page
 
 Named = Sequence[tuple[str, Measures]]
@@ -91,7 +91,8 @@ def _transient(
     if any(len(cells_of(moment, page)) > 1 for moment in moments):
         page.heading(f"Over time, {title}")
         page.records(moments, lambda moment: led_by(["time"], moment, page), "times")
-    columns = [(f"at {in_full(each['time'])} {page.unit or ''}".strip(), each) for each in moments]
+    titles = (f"at {time}" for time in times_in(moments, page.unit))
+    columns = list(zip(titles, moments, strict=True))
     _states(page, f"State probabilities over time, {title}", columns, names)
 
 

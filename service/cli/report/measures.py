@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from service.cli.report.figures import cell, in_full, lower_bound, upper_bound
+from service.cli.report.figures import cell, in_full, lower_bound, rounded, upper_bound
 from service.cli.report.page import Cells, Page, labels_of
 
 # With more, the sets go in rows, and the measures in columns.
@@ -38,7 +38,10 @@ _MEANINGS = {
     "mean_busy_period": "from the end of idleness until empty",
 }
 _RANKS = {name: rank for rank, name in enumerate(_MEANINGS)}
-_TIMES = {"time", "wait", "start", "end", "mean", "resolution", "mean_time_to_absorption"}
+_TIMES = {
+    *("time", "wait", "start", "end", "resolution", "mean_time_to_absorption"),
+    *("mean", "std", "min", "mode", "max"),
+}
 _TIME_ENDINGS = ("_time", "_wait", "_wait_served", "_period")
 # These have tables of their own.
 _APART = {
@@ -55,6 +58,16 @@ def label_of(name: str, unit: str | None) -> str:
         return _with_unit(name, unit and f"/{unit}")
     is_time = name in _TIMES or (name.endswith(_TIME_ENDINGS) and not name.startswith("prob_"))
     return _with_unit(name, unit if is_time else None)
+
+
+def times_in(points: Sequence[Measures], unit: str | None) -> list[str]:
+    """The `time` of each. A change of unit makes endless decimals, which are shortened."""
+    times = [point["time"] for point in points]
+    texts = [rounded(time) if len(repr(time)) > 15 else in_full(time) for time in times]
+    if len(set(texts)) < len(set(times)):
+        texts = [in_full(time) for time in times]
+    plural = "s" * (unit in ("slot", "step"))
+    return [f"{text} {unit}{plural * (text != '1')}" if unit else text for text in texts]
 
 
 def values_of(measures: Measures, unit: str | None) -> dict[str, Any]:
@@ -131,9 +144,9 @@ def _entries(name: str, value: Any, unit: str | None) -> Iterator[tuple[str, Any
         for point in filter(None, value):
             yield _with_unit(f"{subject} p{in_full(point['percent'])}", unit), point.get("time")
     elif kind == "tail":
-        for point in filter(None, value):
-            limit = f"{in_full(point['time'])} {unit or ''}".strip()
-            yield f"P({subject} > {limit})", point.get("probability")
+        points = list(filter(None, value))
+        for time, point in zip(times_in(points, unit), points, strict=True):
+            yield f"P({subject} > {time})", point.get("probability")
     elif kind == "moments":
         for order, moment in enumerate(value, 1):
             yield _with_unit(f"{subject} moment {order}", unit, order), moment

@@ -12,7 +12,7 @@ from service.cli.report.figures import Figure
 from service.cli.request import Request
 
 # A list of more than MOST_ROWS is cut to its first KEPT_ROWS.
-MOST_ROWS, KEPT_ROWS = 100, 30
+MOST_ROWS, KEPT_ROWS = 200, 50
 LONGEST_PROSE = 100
 GAP = "  "
 

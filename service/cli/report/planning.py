@@ -7,7 +7,7 @@ from functools import partial
 from service.cli.report import result, trust
 from service.cli.report.details import has_details
 from service.cli.report.figures import cell, in_full
-from service.cli.report.measures import Measures, cells_of, places_of
+from service.cli.report.measures import Measures, cells_of, label_of, places_of
 from service.cli.report.page import Cells, Page
 
 # A warning names at most so many of the rows that have it.
@@ -22,7 +22,9 @@ _PROOFS = {
 
 def write_plan(page: Page, plan: Measures) -> None:
     page.heading("Plan")
-    page.table(["", ""], [[pointer, in_full(value)] for pointer, value in plan["values"].items()])
+    page.table(
+        ["", ""], [[_named(at, page), in_full(value)] for at, value in plan["values"].items()]
+    )
     page.skip()
     verdict = "Not proven optimal."
     if plan["optimal"]:
@@ -35,7 +37,11 @@ def write_plan(page: Page, plan: Measures) -> None:
     page.table(
         ["Target", "reached", "limit"],
         [
-            [reading["measure"], cell(reading["value"], reading.get("half_width")), _limit(target)]
+            [
+                _named(reading["measure"], page),
+                cell(reading["value"], reading.get("half_width")),
+                _limit(target),
+            ]
             for reading, target in zip(plan["targets"], page.request.body["targets"], strict=True)
         ],
     )
@@ -47,12 +53,15 @@ def write_sweep(page: Page, sweep: Measures) -> None:
     rows = sweep["rows"]
     shown = [row for row in page.kept(rows) if "result" in row]
     methods = _introduce(page, [row["result"] for row in rows if "result" in row])
+    any_failed = len(shown) < len(page.kept(rows))
     places = {id(row): places_of(row["result"]) for row in shown}
 
     def cells(title: str, row: Measures) -> Cells:
         first = {pointer: in_full(value) for pointer, value in row["values"].items()}
         if "error" in row:
             return first | {"error": row["error"]["code"]}
+        if any_failed:
+            first["error"] = ""
         if methods > 1:
             first["method"] = "{name}, {accuracy}".format(**row["result"]["method"])
         return first | cells_of(places[id(row)].get(title, {}), page)
@@ -67,6 +76,12 @@ def write_sweep(page: Page, sweep: Measures) -> None:
             page.heading(f"At {_point(row)}:")
             result.write_lists(page, row["result"])
     _remarks(page, rows)
+
+
+def _named(pointer: str, page: Page) -> str:
+    """With the unit, since a plan is in the model's however its bounds were written."""
+    holder, _, name = pointer.rpartition("/")
+    return f"{holder}/{label_of(name, None if '/batch/' in pointer else page.unit)}"
 
 
 def _limit(target: Measures) -> str:

@@ -55,7 +55,7 @@ def _verification(page: Page, result: Measures) -> None:
     places = list(places_of(simulated).items())
     for title, measures in page.kept(places):
         ours, off = solved.get(title, {}), errors.get(title, {})
-        columns = {
+        columns: dict[str, dict[str, str]] = {
             "solved": cells_of(ours, page),
             "simulated": cells_of(measures, page),
             "error": {at: percent(error, "+") for at, error in values_of(off, page.unit).items()},

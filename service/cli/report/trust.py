@@ -19,7 +19,9 @@ def introduce(page: Page, result: Mapping[str, Any]) -> None:
 
 def describe_method(page: Page, method: Mapping[str, Any]) -> None:
     accuracy, name = method["accuracy"], method["name"]
-    page.heading("Simulated." if name == "simulation" else f"{accuracy.capitalize()}, by {name}.")
+    page.heading(
+        accuracy.capitalize() + ("." if name in ("simulation", accuracy) else f", by {name}.")
+    )
     if accuracy == "bounds":
         page.say("The true values are proven to lie between the limits, which are rounded outward.")
     elif accuracy == "approximate":
@@ -47,6 +49,7 @@ def about_intervals(confidence: float = DEFAULT_CONFIDENCE) -> str:
 
 
 def describe_unit(page: Page) -> None:
+    """Labels name the unit too, where it is known."""
     if page.unit is None:
         page.say("Times and rates are in the unit of the input.")
 
