@@ -79,7 +79,7 @@ def _trusted(value: float) -> Decimal:
 
 def _at(number: Decimal, place: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     """Rounded to a power of ten, or more finely if that would make 1 of what is less."""
-    while (shown := number.quantize(Decimal(10) ** place, rounding, _WIDE)) == 1 > number:
+    while (shown := number.quantize(Decimal(1).scaleb(place), rounding, _WIDE)) == 1 > number:
         place -= 1
     return shown
 
