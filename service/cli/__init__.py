@@ -1,31 +1,14 @@
 """The `sojourn` command. What is slow to import waits until it is used, so --help comes at once."""
 
 import sys
-from typing import Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperGroup
 
 from service.cli import commands, roles
 from service.startup import CannotStart
 
-
-class _Sojourn(TyperGroup):
-    """As an option, --version would make typer import pydantic before any command's --help."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        if args == ["--version"]:
-            from importlib.metadata import version
-
-            typer.echo(f"sojourn {version('sojourn')}")
-            raise typer.Exit
-        return super().parse_args(ctx, args)
-
-
 app = typer.Typer(
-    cls=_Sojourn,
-    help="Queueing computations, here or on a server. Try: sojourn solve model.yaml",
-    epilog="sojourn COMMAND --help lists a command's flags. sojourn --version gives the release.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -39,6 +22,33 @@ for _role in (roles.serve, roles.api, roles.worker):
         rich_help_panel="Run the service",
         epilog="Each flag has a variable: --redis-url is SOJOURN_REDIS_URL.",
     )(_role)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"sojourn {version('sojourn')}")
+        raise typer.Exit
+
+
+def _show_help(context: typer.Context, wanted: bool) -> None:
+    if wanted:
+        typer.echo(context.get_help())
+        raise typer.Exit
+
+
+# typer's own --help, where it is not given, imports pydantic before a command can show its help.
+@app.callback(add_help_option=False)
+def _sojourn(
+    version: Annotated[
+        bool, typer.Option("--version", metavar=" ", help="Show the release.", callback=_show_version)
+    ] = False,
+    usage: Annotated[
+        bool, typer.Option("--help", "-h", metavar=" ", help="Show this.", callback=_show_help)
+    ] = False,
+) -> None:
+    """Queueing computations, here or on a server. Try: sojourn solve model.yaml"""
 
 
 def main() -> None:
