@@ -2,7 +2,6 @@
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from service import openapi
@@ -11,6 +10,7 @@ from service.gate import Gate
 from service.problems import handle_errors
 from service.routes import about, compute, jobs
 from service.shortcut import Shortcut
+from service.web import routes as web
 
 
 def create_app(context: Context) -> FastAPI:
@@ -35,8 +35,7 @@ def create_app(context: Context) -> FastAPI:
             expose_headers=["Location", "Content-Location", "Retry-After", "X-Request-Id"],
         )
     app.add_middleware(Gate, context.settings, context.metrics)
-    for routes in (compute, jobs, about):
+    for routes in (compute, jobs, about, web):
         app.include_router(routes.router)
-    app.add_route("/", lambda request: RedirectResponse("docs"), include_in_schema=False)
     openapi.complete(app)
     return app

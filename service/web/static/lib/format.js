@@ -1,0 +1,83 @@
+// Numbers for people. Rounding never turns a small chance into 0%, or a large one into 100%.
+
+import { UNITS, convert } from "./units.js";
+
+const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+export function number(value, digits = 3) {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) {
+    const [mantissa, power] = value.toExponential(digits - 1).split("e");
+    const raised = power.replace("+", "").replace("-", "⁻").replace(/\d/g, (d) => SUPERSCRIPTS[d]);
+    return `${Number(mantissa)}×10${raised}`;
+  }
+  const whole = size >= 10 ** digits;
+  return value.toLocaleString("en-US",
+    whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits });
+}
+
+export function percent(share, digits = 3) {
+  for (let shown = digits; shown <= 8; shown++) {
+    const text = number(100 * share, shown);
+    if (text !== "100" || share >= 1) return `${text}%`;
+  }
+  return ">99.999999%";
+}
+
+export const plural = (count, noun) =>
+  `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Writes the quantities of one model. A scale has a `factor` and the `unit` that it leads to. */
+export class Formats {
+  constructor(timeUnit, rateUnit) {
+    Object.assign(this, { timeUnit, rateUnit });
+  }
+
+  /** The scale that suits a value of this kind: "time", "rate", "share" or "count". */
+  scale(kind, value) {
+    if (kind === "share") return { factor: 100, unit: "%" };
+    if (kind === "time") return this.#timeScale(value);
+    if (kind === "rate") return this.#rateScale(value);
+    return { factor: 1, unit: "" };
+  }
+
+  #timeScale(value) {
+    const from = this.timeUnit;
+    if (!from) return { factor: 1, unit: "" };
+    const suits = value === 0 || (value >= 0.5 && value < 1000);
+    const largest = Object.keys(UNITS).findLast((unit) => convert(value, from, unit) >= 1);
+    const unit = suits ? from : (largest ?? "ms");
+    return { factor: convert(1, from, unit), unit };
+  }
+
+  #rateScale(value) {
+    const from = this.timeUnit;
+    if (!from) return { factor: 1, unit: "per time unit" };
+    const least = ["s", "min", "h", "d"].find((unit) => value * convert(1, unit, from) >= 1);
+    const unit = this.rateUnit ?? least ?? from;
+    return { factor: convert(1, unit, from), unit: `per ${UNITS[unit].name}` };
+  }
+
+  /** A value with any half-width. `like` is a value whose unit it should share. */
+  write(kind, value, { halfWidth, digits = 3, like = value } = {}) {
+    const { factor, unit } = this.scale(kind, like);
+    const spread = halfWidth ? ` ± ${number(halfWidth * factor, 2)}` : "";
+    if (kind === "share") return percent(value, digits) + (spread && `${spread}%`);
+    return `${number(value * factor, digits)}${spread} ${unit}`.trim();
+  }
+
+  time(value) {
+    return this.write("time", value);
+  }
+
+  /** A time that the user gave, which must not be rounded into another. */
+  given(value) {
+    return this.write("time", value, { digits: 10 });
+  }
+
+  /** The unit of the service's own numbers, which CSV keeps. */
+  plainUnit(kind) {
+    const unit = this.timeUnit ?? "time unit";
+    return { time: unit, rate: `per ${unit}`, share: "share of 1" }[kind] ?? "";
+  }
+}

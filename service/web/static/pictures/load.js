@@ -1,0 +1,119 @@
+// Response time against load: the model again, with all its arrivals scaled up and down.
+
+import { folded, note } from "../lib/dom.js";
+import { percent, plural } from "../lib/format.js";
+import { copy } from "../lib/json.js";
+import { arrivalsOf, hasField, optionsFor } from "../lib/model.js";
+import { get, keys, set } from "../lib/pointer.js";
+import { recordTable } from "../lib/table.js";
+import { runTask } from "../lib/task.js";
+import { joinQuantity, splitQuantity } from "../lib/units.js";
+import { sources } from "../results/accuracy.js";
+import { measureColumn } from "../results/measures.js";
+import { COLOURS, chart, dots, errorBars, line, titled } from "./chart.js";
+import { followUp, secondsOf } from "./follow-up.js";
+
+const TIMES = ["mean", "std", "min", "mode", "max", "means", "values"];
+const RATES = ["rate", "rates", "generator", "d0", "d1"];
+const BUSIEST = 0.96;
+
+/** NaN stands for a quantity that is written in a way that the page does not read. */
+function times(value, factor, kind) {
+  if (value === null) return null;
+  if (Array.isArray(value)) return value.map((each) => times(each, factor, kind));
+  const parts = splitQuantity(value, kind);
+  return parts ? joinQuantity(Number((parts.amount * factor).toPrecision(12)), parts.unit, kind) : NaN;
+}
+
+function faster(arrivals, factor) {
+  return Object.fromEntries(Object.entries(arrivals).map(([name, value]) => {
+    if (TIMES.includes(name)) return [name, times(value, 1 / factor, "time")];
+    return [name, RATES.includes(name) ? times(value, factor, "rate") : value];
+  }));
+}
+
+/** The one field that holds every stream of arrivals, or null: a sweep of two would be a grid. */
+function fieldToVary(model) {
+  const streams = arrivalsOf(model);
+  const unread = streams.some(({ arrivals }) =>
+    Object.values(faster(arrivals, 1)).flat(2).some(Number.isNaN));
+  if (unread || model.slotted) return null;
+  const holders = new Set(streams.map(({ pointer }) => keys(pointer)[0]));
+  if (streams.length === 1) return streams[0].pointer;
+  return holders.size === 1 ? `/${[...holders][0]}` : null;
+}
+
+function scaled(model, factor) {
+  const changed = copy(model);
+  for (const { pointer, arrivals } of arrivalsOf(changed)) {
+    set(changed, pointer, faster(arrivals, factor));
+  }
+  return changed;
+}
+
+/** Up to where the busiest station is nearly full, or past that if the excess can leave. */
+function factorsFor(model, result, count) {
+  const busiest = Math.max(...[result.system, ...Object.values(result.stations ?? {})]
+    .map((each) => each.utilization ?? 0));
+  const sheds = hasField(model, "capacity", "patience", "balking", "population");
+  const full = busiest ? (sheds ? 1.25 : BUSIEST) / busiest : 2;
+  const top = Math.max(1, result.intervals ? Math.min(full, 1.5) : full);
+  // The points crowd toward the top, where the curve bends.
+  const steps = Array.from({ length: count }, (_, index) => 1 - (1 - (index + 1) / count) ** 1.5);
+  const factors = steps.map((step) => Number((top * step).toPrecision(3)));
+  return [...new Set([...factors, 1])].sort((a, b) => a - b);
+}
+
+export function loadPicture(run) {
+  const { request, result, basis, formats, signal } = run;
+  const { model } = request;
+  const pointer = fieldToVary(model);
+  if (!pointer) return null;
+  const factors = factorsFor(model, result, basis === "solve" ? 16 : 8);
+  const body = {
+    [basis]: { ...optionsFor(basis, request), seed: result.run?.seed, model },
+    vary: { [pointer]: factors.map((factor) => get(scaled(model, factor), pointer)) },
+  };
+  return followUp("Response time against load", factors.length * secondsOf(run), (element) =>
+    runTask(element, { operation: "sweep", body }, signal,
+      ({ rows }) => draw(rows, factors, basis, formats)));
+}
+
+function draw(rows, factors, basis, formats) {
+  const points = rows.map((row, index) => ({ ...row, factor: factors[index] }));
+  const times = points.map(({ result }) => result?.system.mean_response_time);
+  const scale = formats.scale("time", Math.max(...times.map((time) => time ?? 0)));
+  const shown = (time) => (time == null ? null : time * scale.factor);
+  const curve = line("Mean response time", factors.map((factor) => 100 * factor), times.map(shown),
+    COLOURS[basis]);
+  if (basis === "simulate") {
+    curve.error_y = errorBars(
+      points.map(({ result }) => shown(result?.system.half_widths?.mean_response_time)),
+      COLOURS.simulate);
+  }
+  const now = dots("Now", [100], [shown(times[factors.indexOf(1)])], COLOURS.mark, { size: 11 });
+  const results = points.flatMap(({ result }) => result ?? []);
+  const refusals = [...new Set(points.flatMap(({ error }) => error?.title ?? []))];
+  const loses = results.some(({ system }) => system.prob_loss > 0 || system.prob_abandon > 0);
+  const columns = [
+    {
+      title: "Arrivals, of the present", kind: "share", value: ({ factor }) => factor,
+      text: ({ factor }) => percent(factor),
+    },
+    ...["mean_response_time", "mean_wait", "throughput", "prob_loss", "prob_abandon"].map((name) =>
+      measureColumn(name, basis === "simulate" && "simulated", formats, (at) => at.result?.system)),
+    { title: "Accuracy", value: ({ result, error }) => result?.method.accuracy ?? error.title },
+  ];
+  return [
+    chart("Mean response time as arrivals rise", [curve, now], {
+      x: { title: "Arrivals, as a share of the present", ticksuffix: "%" },
+      y: { title: titled("Mean response time", scale) },
+    }),
+    sources(results, loses
+      ? "Under more load, more customers are lost, which holds the time down. See the figures."
+      : "The steeper the curve, the less room there is for a busy day."),
+    refusals.length > 0 && note(
+      `No answer at ${plural(points.length - results.length, "point")}: ${refusals.join("; ")}.`),
+    folded("Figures", () => recordTable("load", columns, points, formats)),
+  ];
+}

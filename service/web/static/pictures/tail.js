@@ -1,0 +1,81 @@
+// The tail of the wait: the share of customers who wait longer than each time.
+
+import { folded, note } from "../lib/dom.js";
+import { optionsFor } from "../lib/model.js";
+import { recordTable } from "../lib/table.js";
+import { runTask } from "../lib/task.js";
+import { confidenceOf, sources } from "../results/accuracy.js";
+import { readingText } from "../results/measures.js";
+import { COLOURS, chart, line, titled } from "./chart.js";
+import { followUp, offer, secondsOf } from "./follow-up.js";
+
+const POINTS = 40;
+
+/** Round times that span the waits of nearly all who wait. */
+function thresholdsFor({ mean_wait: mean, prob_wait: share, wait_percentiles: percentiles = [] }) {
+  const far = percentiles.findLast(({ percent, time }) => percent >= 99 && time > 0);
+  const rough = (far ? 1.25 * far.time : (4 * mean) / (share || 1)) / POINTS;
+  const step = Number(rough.toPrecision(1));
+  return Array.from({ length: Math.ceil((POINTS * rough) / step) + 1 },
+    (_, index) => Number((index * step).toPrecision(6)));
+}
+
+export function tailPicture(run) {
+  const { request, result, basis, formats, signal } = run;
+  if (!(result.system.mean_wait > 1e-40)) return null;
+  const thresholds = thresholdsFor(result.system);
+  const callTo = (operation) => ({
+    operation,
+    body: { model: request.model, thresholds, ...optionsFor(operation, request) },
+  });
+  const show = (answer) => answer.system.wait_tail && draw(answer, request, formats);
+  // A run of the user's own length may be long, and the solved answer tells nothing of that.
+  const ownLength = ["customers", "duration", "replications"].some((name) => name in request);
+
+  async function compute(element) {
+    if (basis === "solve") {
+      const solved = await runTask(element, callTo("solve"), signal, show);
+      if (solved.problem || solved.result.system.wait_tail) return;
+    }
+    const simulate = () => runTask(element, callTo("simulate"), signal,
+      (answer) => show(answer) ?? note("The simulation gave no waits."));
+    if (basis === "simulate" || !ownLength) simulate();
+    else offer(element, "No formula gives this picture, so it takes another simulation.", simulate);
+  }
+  return followUp("How long the waits get", secondsOf(run), compute);
+}
+
+function draw(result, request, formats) {
+  const { accuracy } = result.method;
+  const widths = result.system.half_widths?.wait_tail;
+  const points = result.system.wait_tail.map((point, index) =>
+    ({ ...point, halfWidth: widths?.[index].probability }));
+  const scale = formats.scale("time", points.at(-1).time);
+  const x = points.map(({ time }) => time * scale.factor);
+  const shares = (sign) => points.map(({ probability, halfWidth = 0 }) =>
+    100 * Math.min(1, Math.max(0, probability + sign * halfWidth)));
+  const colour = COLOURS[accuracy === "simulated" ? "simulate" : "solve"];
+  const edge = (sign) => ({ ...line("", x, shares(sign), colour, { width: 0 }), hoverinfo: "skip" });
+  const band = widths ? [edge(-1), { ...edge(1), fill: "tonexty", fillcolor: `${colour}44` }] : [];
+  const columns = [
+    { title: "Time", kind: "time", value: ({ time }) => time },
+    {
+      title: "Wait longer", kind: "share",
+      value: ({ probability }) => probability,
+      halfWidth: ({ halfWidth }) => halfWidth,
+      text: ({ probability: value, halfWidth }) =>
+        readingText({ kind: "share" }, { value, halfWidth }, accuracy, formats),
+    },
+  ];
+  return [
+    chart("The share of customers who wait longer than each time",
+      [...band, line("Wait longer", x, shares(0), colour)], {
+        x: { title: titled("Time", scale) },
+        y: { title: "Share who wait longer", ticksuffix: "%" },
+        showlegend: false,
+      }),
+    sources([result], ["Pick a time, and read off the share who wait longer.",
+      widths && ` The band is the ${confidenceOf(request)} confidence interval.`]),
+    folded("Figures", () => recordTable("tail", columns, points, formats)),
+  ];
+}

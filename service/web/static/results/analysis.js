@@ -1,0 +1,99 @@
+// Solves and simulates one model. Each answer is shown as it comes, whatever becomes of the other.
+
+import { card, fill, h, note } from "../lib/dom.js";
+import { bodyFor, formatsOf, isClosedNetwork, isQueueing } from "../lib/model.js";
+import { runTask } from "../lib/task.js";
+import { curvePicture } from "../pictures/curve.js";
+import { dayPicture } from "../pictures/day.js";
+import { loadPicture } from "../pictures/load.js";
+import { networkPicture } from "../pictures/network.js";
+import { tailPicture } from "../pictures/tail.js";
+import { badge, byTrust, provenance } from "./accuracy.js";
+import { Details, partsTable } from "./details.js";
+import { headline } from "./headline.js";
+import { planCard } from "./plan.js";
+
+const TITLES = { solve: "Solved", simulate: "Simulated" };
+
+export function analysis(request, { signal, onProblem, onPlan, question }) {
+  const { model } = request;
+  const formats = formatsOf(model);
+  const isChain = model?.kind === "chain" || model?.kind === "birth_death";
+  const operations = isChain ? ["solve"] : ["solve", "simulate"];
+  const [figures, parts, plan] = [h("div"), h("div", { class: "stack" }), h("div")];
+  const pictures = h("div", { class: "pair" });
+  const details = new Details(request, formats);
+  const answers = {};
+  const outcomes = {};
+  const sides = {};
+
+  function offerPlan() {
+    if (isQueueing(model) && !plan.firstChild) {
+      fill(plan, planCard(request, formats, { signal, onPlan, question }));
+    }
+  }
+
+  function answered(operation, result) {
+    answers[operation] = result;
+    const trusted = byTrust(answers);
+    fill(figures, headline(trusted, formats));
+    fill(parts, partCards(model, trusted, formats));
+    details.show(answers);
+    offerPlan();
+  }
+
+  async function ask(operation) {
+    const body = h("div");
+    sides[operation] = card(TITLES[operation], body);
+    const call = { operation, body: bodyFor(operation, request) };
+    const outcome = await runTask(body, call, signal, (result) => provenance(result, request));
+    if (signal.aborted) return;
+    outcomes[operation] = outcome;
+    if (outcome.result) answered(operation, outcome.result);
+    else onProblem(outcome.problem);
+    if (outcome.problem?.code === "unstable") offerPlan();
+    mergeRefusals(outcomes, sides);
+    // The pictures go by the first answer that has figures.
+    if (isQueueing(model) && !pictures.firstChild && outcomes.solve) {
+      const basis = operations.find((name) => answers[name]?.system.mean_response_time != null) ??
+        (answers.solve && isClosedNetwork(model) && "solve");
+      if (basis) fill(pictures, picturesOf({ request, formats, signal, basis, ...outcomes[basis] }));
+    }
+  }
+
+  operations.forEach(ask);
+  const unitless = isQueueing(model) && !formats.timeUnit;
+  return [
+    figures,
+    unitless && note("The model names no unit, so times are in the one that its numbers use."),
+    h("div", { class: "pair" }, Object.values(sides)),
+    parts, plan, pictures, details.element,
+  ];
+}
+
+/** The same refusal from both is said once. */
+function mergeRefusals({ solve, simulate }, sides) {
+  const [first, second] = [solve?.problem, simulate?.problem];
+  if (!first || first.code === "cancelled" || first.detail !== second?.detail) return;
+  sides.simulate.hidden = true;
+  sides.solve.querySelector("h2").textContent = "No answer";
+}
+
+function partCards(model, results, formats) {
+  const having = (part) => results.find((result) => result[part]);
+  const [stations, classes] = [having("stations"), having("classes")];
+  return [
+    stations && card("Where the time goes",
+      networkPicture(model, stations),
+      note(badge(stations.method.accuracy), " Times are per visit. ",
+        "The bottleneck is the station that limits the throughput."),
+      partsTable("stations", stations, formats)),
+    classes && card("Classes of customer",
+      note(badge(classes.method.accuracy)), partsTable("classes", classes, formats)),
+  ];
+}
+
+function picturesOf(run) {
+  const closed = isClosedNetwork(run.request.model);
+  return [closed ? curvePicture(run) : loadPicture(run), tailPicture(run), dayPicture(run)];
+}

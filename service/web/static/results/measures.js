@@ -1,0 +1,87 @@
+// The measures: what each is called, what it means, and how to find it in a result.
+
+import { get } from "../lib/pointer.js";
+
+const NUMBERS = {
+  mean_wait: ["time", "Mean wait", "Time in line, over all who got in, with those who gave up."],
+  mean_wait_served: ["time", "Mean wait if served", "Leaves out those who gave up."],
+  mean_response_time: ["time", "Mean response time", "From arrival to leaving: wait and service."],
+  prob_wait: ["share", "Have to wait", "Share of those who got in that cannot start at once."],
+  prob_abandon: ["share", "Give up", "Share of those who got in that leave unserved."],
+  prob_loss: ["share", "Turned away", "Share of arrivals that find no room, or do not join."],
+  utilization: ["share", "Servers busy", "Mean share of the servers that are serving."],
+  blocked_share: ["share", "Servers blocked", "Held up because the next station is full."],
+  throughput: ["rate", "Throughput", "How many are completed."],
+  mean_in_queue: ["count", "Number waiting", "The length of the line, averaged over time."],
+  mean_in_system: ["count", "Number present", "Waiting or in service, averaged over time."],
+  prob_empty: ["share", "Empty", "Share of the time with no one present."],
+  visits: ["count", "Visits", "How often a customer comes here, on average, in one passage."],
+  mean_residence_time: ["time", "Time over all visits", "What this station adds to one passage."],
+  mean_busy_period: ["time", "Mean busy spell", "From starting work until next empty."],
+  mean_time_to_absorption: ["time", "Mean time to absorption", "Until a closed class is entered."],
+};
+
+/** Measures that are lists, with an entry for each percentile or threshold that was asked for. */
+const LISTS = {
+  wait_tail: ({ time }, formats) => ["probability", "share",
+    `Wait over ${formats.given(time)}`, "Share of those who got in that are in line for longer."],
+  response_time_tail: ({ time }, formats) => ["probability", "share",
+    `Response over ${formats.given(time)}`, "Share of those who got in that stay longer in all."],
+  wait_percentiles: ({ percent }) => ["time", "time",
+    `Wait, percentile ${percent}`, `${percent}% wait no longer than this.`],
+  response_time_percentiles: ({ percent }) => ["time", "time",
+    `Response time, percentile ${percent}`, `${percent}% are done within this.`],
+};
+
+export function measure(name) {
+  const [kind, label, meaning] = NUMBERS[name];
+  return { name, pointer: `/${name}`, kind, label, meaning };
+}
+
+/** Every measure that one of these sets has. The sets must answer the same question. */
+export function measuresIn(sets, formats) {
+  const has = (name) => sets.some((set) => reading(set, { pointer: `/${name}` }));
+  const lists = Object.entries(LISTS).flatMap(([name, describe]) =>
+    (sets.find((set) => set?.[name])?.[name] ?? []).map((entry, index) => {
+      const [key, kind, label, meaning] = describe(entry, formats);
+      return { name, pointer: `/${name}/${index}/${key}`, kind, label, meaning };
+    }));
+  const numbers = Object.keys(NUMBERS).filter(has).map(measure);
+  const times = numbers.filter(({ name }) => /^mean_(wait|response)/.test(name));
+  return [...times, ...lists, ...numbers.filter((each) => !times.includes(each))];
+}
+
+/** What a set says of a measure: {value, halfWidth, lower, upper}, or null. */
+export function reading(set, { pointer }) {
+  const [value, halfWidth, lower, upper] = ["", "/half_widths", "/lower_bounds", "/upper_bounds"]
+    .map((part) => get(set, part + pointer));
+  return (value ?? lower ?? upper) == null ? null : { value, halfWidth, lower, upper };
+}
+
+/** A reading in words, marked by how far it can be trusted. */
+export function readingText({ kind }, found, accuracy, formats, options = {}) {
+  if (!found) return "–";
+  const { value, halfWidth, lower, upper } = found;
+  if (value == null) {
+    const write = (bound) => formats.write(kind, bound, options);
+    if (lower == null) return `at most ${write(upper)}`;
+    return upper == null ? `at least ${write(lower)}` : `${write(lower)} to ${write(upper)}`;
+  }
+  // An event too rare for the runs has a share of 0, and an interval of no width.
+  if (accuracy === "simulated" && kind === "share" && value === 0) return "none seen";
+  const mark = accuracy === "approximate" ? "≈ " : "";
+  return mark + formats.write(kind, value, { ...options, halfWidth });
+}
+
+/** A column for `recordTable`, of records that are sets or that `setOf` turns into one. */
+export function measureColumn(name, accuracy, formats, setOf = (record) => record) {
+  const each = measure(name);
+  const read = (record) => reading(setOf(record), each);
+  return {
+    title: each.label,
+    kind: each.kind,
+    value: (record) => read(record)?.value,
+    halfWidth: (record) => read(record)?.halfWidth,
+    text: (record) => readingText(each, read(record), accuracy, formats),
+  };
+}

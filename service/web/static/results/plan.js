@@ -1,0 +1,58 @@
+// Finds the least capacity that meets a target.
+
+import { button, card, h, note, warnings } from "../lib/dom.js";
+import { number, plural } from "../lib/format.js";
+import { arrivalsOf } from "../lib/model.js";
+import { questionForm } from "../lib/question.js";
+import { recordTable } from "../lib/table.js";
+import { provenance } from "./accuracy.js";
+import { headline } from "./headline.js";
+import { planQuestion, plannable } from "./plan-question.js";
+
+export function planCard(request, formats, { signal, onPlan, question = {} }) {
+  const stations = plannable(request.model);
+  if (!stations.length) return null;
+  const { fields, call, way } = planQuestion(request, formats, question);
+
+  function remedy({ code, errors }, askAgain) {
+    const lacksMeasure = errors.some(({ pointer }) => /^\/targets\/\d+\/measure/.test(pointer));
+    const simulate = () => {
+      way.value = "simulate";
+      askAgain();
+    };
+    return way.value === "solve" && (code === "no_method" || lacksMeasure) &&
+      h("div", { class: "actions" }, button("Search by simulation", simulate));
+  }
+
+  const show = (plan) => planAnswer(plan, stations, request, formats, onPlan);
+  const varies = arrivalsOf(request.model).some(({ arrivals }) => arrivals.type === "schedule");
+  return card("How many servers do you need?",
+    varies && note("This finds one number for all hours. The target holds over all customers ",
+      "together, and may be missed at the peak."),
+    questionForm({ fields, action: "Find the fewest servers", call, show, remedy, signal }));
+}
+
+function planAnswer(plan, stations, request, formats, onPlan) {
+  const rows = stations.map(({ pointer, station }) => ({
+    name: station.name,
+    now: typeof station.servers === "object" ? "shifts" : (station.servers ?? 1),
+    planned: plan.values[`${pointer}/servers`],
+  }));
+  const total = rows.reduce((sum, row) => sum + row.planned, 0);
+  const several = rows.length > 1;
+  const columns = [["Station", "name"], ["Servers now", "now"], ["Servers needed", "planned"]]
+    .map(([title, key]) => ({ title, value: (row) => row[key] }));
+  const proof = plan.optimal
+    ? `It is proven that ${several ? "no cheaper mix in the range tried meets" : "fewer miss"} it.`
+    : "It is not proven that nothing cheaper does.";
+  return [
+    h("p", { class: "verdict", role: "status" }, h("strong", {}, plural(total, "server")),
+      several && `, at a cost of ${number(plan.cost, 6)},`,
+      ` ${total === 1 ? "meets" : "meet"} the target. ${proof}`),
+    warnings(plan.warnings),
+    rows[0].name !== undefined && recordTable("plan", columns, rows, formats),
+    headline([plan.result], formats),
+    provenance(plan.result, request),
+    h("div", { class: "actions" }, button("Put this in the model", () => onPlan(plan.values))),
+  ];
+}
