@@ -18,13 +18,11 @@ const views = switcher({ model: "A model", log: "A log file" }, (view) => {
 const editor = new Editor(byId("editor"), {
   onRun: run,
   onChange: () => results.compareWith(editor.fingerprint()),
-  onExamples: () => {
-    welcome();
-    results.reveal();
-  },
+  onExamples: showExamples,
 });
 const results = new Results(byId("results"), {
   onRun: run,
+  onDiscard: showExamples,
   onErrors: (errors) => editor.showErrors(errors),
   onPlan: (values) => {
     editor.setInModel(values);
@@ -46,6 +44,11 @@ function open(request, target) {
 function welcome(notice) {
   const toLog = () => views.choose("log", { focus: true });
   results.replace(gallery(EXAMPLES, { notice, onChoose: open, onLog: toLog }));
+}
+
+function showExamples() {
+  welcome();
+  results.reveal();
 }
 
 /** A link only fills the editor: its model could be hours of work. */

@@ -10,7 +10,7 @@ import { ModelForm, hasForm } from "./form.js";
 import { forgetLink, offerLink } from "./share.js";
 import { TextPane } from "./text.js";
 
-const pretty = (request) => stringify(request, { width: 46 });
+const pretty = (request) => stringify(request, { width: 42 });
 
 export class Editor {
   #text = new TextPane(() => this.#changed());
@@ -86,8 +86,9 @@ export class Editor {
     this.#form.showErrors(errors);
     if (error) this.#text.showSyntaxError(error);
     else {
-      const inText = (pointer) => (bare ? pointer.replace(/^\/model/, "") : pointer);
-      this.#text.showErrors(errors.map((each) => ({ ...each, pointer: inText(each.pointer) })), places);
+      const inText = ({ pointer, detail }) =>
+        ({ detail, pointer: bare ? pointer.replace(/^\/model(?=\/|$)/, "") : pointer });
+      this.#text.showErrors(errors.map(inText), places);
     }
   }
 

@@ -28,7 +28,7 @@ const FIELDS = {
 
 const HINTS = {
   arrivals: "Random suits customers who come independently.",
-  service: "Random means exponential: most are short, and a few are long.",
+  service: "Random is exponential: many short, a few long.",
   servers: "Working at once.",
   capacity: "Waiting or in service.",
   patience: "How long someone waits before giving up.",

@@ -27,7 +27,7 @@ export class ModelForm {
     this.#fields = [];
     if (!hasForm(request)) {
       fill(this.element, h("p", { class: "notice" }, request
-        ? `The form shows a queue, or a network of up to ${MOST_STATIONS} stations. Edit this as JSON.`
+        ? `The form is for a queue, or a network of up to ${MOST_STATIONS} stations. Use JSON.`
         : "The JSON has an error. Mend it there first."));
       return;
     }
@@ -43,7 +43,7 @@ export class ModelForm {
       ...groups.map((group) => group.names), ...this.#fields.map((each) => each.pointer)];
     fill(this.element, this.#elsewhere,
       !timeUnit && h("p", { class: "hint" }, "All times and rates share one unit, which is yours."),
-      sections, keptList(request, unshown(request, "", shown.filter(Boolean))));
+      keptList(request, unshown(request, "", shown.filter(Boolean))), sections);
   }
 
   showErrors(errors) {
@@ -95,5 +95,5 @@ function keptList(request, pointers) {
       h("code", {}, text.length > 60 ? `${text.slice(0, 60)}…` : text));
   }
   return pointers.length > 0 && h("div", { class: "kept" },
-    h("strong", {}, "Also in force. Edit these as JSON:"), h("ul", {}, pointers.map(item)));
+    h("strong", {}, "Also in the model, and edited as JSON"), h("ul", {}, pointers.map(item)));
 }

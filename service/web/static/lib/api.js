@@ -49,7 +49,7 @@ async function follow(submitted, signal, onProgress) {
   let job = submitted;
   unfinished.add(submitted.id);
   while (job.status === "queued" || job.status === "running") {
-    onProgress(job);
+    onProgress?.(job);
     job = await (signal.aborted ? cancel(job.id) : poll(job.id));
   }
   unfinished.delete(submitted.id);

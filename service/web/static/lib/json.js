@@ -88,7 +88,8 @@ export function parse(text) {
       members("]", (from) => value.push(read(child(pointer, value.length), from, depth + 1)));
     } else {
       const digits = take(NUMBER);
-      value = digits ? number(digits) : JSON.parse(take(STRING) ?? take(WORD) ?? expected("a value"));
+      if (digits) value = number(digits);
+      else value = JSON.parse(take(STRING) ?? take(WORD) ?? expected("a value"));
     }
     places.set(pointer, [start, at]);
     return value;

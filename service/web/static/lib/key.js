@@ -31,9 +31,10 @@ function ask(reason) {
       changeButton.hidden = !key;
       box.close("saved");
     };
+    const decline = button("Not now", () => box.close());
     const box = dialog("API key", note(reason), form(save,
       field("Key", input, "Kept in this tab only. Links and copied code never hold it."),
-      h("div", { class: "actions" }, submit("Use this key"), button("Not now", () => box.close()))));
+      h("div", { class: "actions" }, submit("Use this key"), decline)));
     box.addEventListener("close", () => {
       asking = null;
       resolve(box.returnValue === "saved");

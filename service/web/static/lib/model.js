@@ -18,7 +18,7 @@ export function bodyFor(operation, request) {
   return Object.fromEntries(Object.entries(request).filter(([name]) => !others.includes(name)));
 }
 
-/** The request's options that carry over to many runs of its model, which are shorter by default. */
+/** The options that carry over to many runs of the model. By default those runs are short. */
 export function optionsFor(operation, request) {
   const names = ONLY[operation].filter((name) => name in request && !ONE_OFF.includes(name));
   const options = Object.fromEntries(names.map((name) => [name, request[name]]));

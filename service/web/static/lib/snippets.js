@@ -14,10 +14,11 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 export function asCurl(call, needsKey) {
   const words = [`curl -sS ${quoted(callUrl(call))}`, "-H 'Prefer: wait=3600'"];
   if (needsKey) words.push('-H "Authorization: Bearer $SOJOURN_API_KEY"');
-  if (call.file) return [...words, `--data-binary ${quoted(`@./${call.file.name}`)}`].join(" \\\n  ");
+  const command = (...more) => [...words, ...more].join(" \\\n  ");
+  if (call.file) return command(`--data-binary ${quoted(`@./${call.file.name}`)}`);
   // On standard input the body can be longer than an argument may. No line of JSON is "JSON".
-  words.push("-H 'Content-Type: application/json'", "--data-binary @- <<'JSON'");
-  return `${words.join(" \\\n  ")}\n${stringify(call.body, { width: 88 })}\nJSON`;
+  const start = command("-H 'Content-Type: application/json'", "--data-binary @- <<'JSON'");
+  return `${start}\n${stringify(call.body, { width: 88 })}\nJSON`;
 }
 
 export function asPython(call) {

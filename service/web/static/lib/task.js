@@ -37,7 +37,8 @@ export async function runTask(element, call, signal, show) {
   replace(element, h("div", { class: "working" }, bar, state, cancel));
   element.setAttribute("aria-busy", "true");
   const began = performance.now();
-  const outcome = await compute(call, { signal: AbortSignal.any([signal, stop.signal]), onProgress })
+  const either = AbortSignal.any([signal, stop.signal]);
+  const outcome = await compute(call, { signal: either, onProgress })
     .then((result) => ({ result, seconds: (performance.now() - began) / 1000 }), refused);
   if (signal.aborted) return { problem: new Problem({ code: "cancelled" }) };
   const { result, problem } = outcome;

@@ -23,8 +23,9 @@ export function distributionCard(title, sample, used, formats) {
   const role = inModel ? "The model uses" : "The best fit is";
   return card(title,
     fit.qq?.length > 0 && quantiles(title, fit, formats),
-    note(`${role} the ${nameOf(fit)} distribution. The nearer the dots lie to the line, the better `,
-      `it fits. Its share below any time is at most ${percent(fit.ks_statistic, 2)} off the log's.`,
+    note(`${role} the ${nameOf(fit)} distribution. The nearer the dots lie to the line, `,
+      "the better it fits. Its share below any time is at most ",
+      `${percent(fit.ks_statistic, 2)} off the log's.`,
       used?.type === "schedule" && " The model does not use it, but follows the changing rate."),
     warnings(sample.warnings),
     folded("All fits, best first", () => recordTable("fits", COLUMNS, sample.fits, formats)));

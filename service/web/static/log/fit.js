@@ -1,13 +1,14 @@
 // What was found in a log, and the questions that can be asked of it.
 
 import { button, card, folded, h, note, warnings } from "../lib/dom.js";
-import { Formats, plural } from "../lib/format.js";
+import { Formats, number, plural } from "../lib/format.js";
 import { copy } from "../lib/json.js";
 import { set } from "../lib/pointer.js";
 import { recordTable } from "../lib/table.js";
+import { convert } from "../lib/units.js";
 import { COLOURS, chart, titled } from "../pictures/chart.js";
 import { spans } from "../pictures/day.js";
-import { comparison } from "../results/comparison.js";
+import { briefComparison } from "../results/comparison.js";
 import { tile, tiles } from "../results/headline.js";
 import { planCard } from "../results/plan.js";
 import { clockOf } from "./clock.js";
@@ -15,8 +16,11 @@ import { distributionCard } from "./distributions.js";
 import { replayCard } from "./replay.js";
 import { staffingCard } from "./staffing.js";
 
-const formatsOf = (fit) =>
-  new Formats(fit.time_unit, fit.rate_test?.daily && fit.arrivals?.mean > 1 ? "h" : undefined);
+/** A day's rates are by the hour, unless customers come every second. */
+function formatsOf({ time_unit: unit, rate_test: test, arrivals }) {
+  const hourly = test?.daily && convert(arrivals?.mean, unit, "s") > 1;
+  return new Formats(unit, hourly ? "h" : undefined);
+}
 
 export function fitSummary(fit) {
   const formats = formatsOf(fit);
@@ -26,9 +30,10 @@ export function fitSummary(fit) {
     { title: "Line", value: ({ line }) => line }, { title: "Why", value: ({ reason }) => reason }];
   return [
     tiles(
-      tile("Customers", fit.rows.toLocaleString("en-US"), `${plural(skipped.length, "line")} left out`),
+      tile("Customers", number(fit.rows), `${plural(skipped.length, "line")} left out`),
       service && tile("Mean service time", formats.time(service.mean), "As logged"),
-      observed.mean_wait != null && tile("Mean wait", formats.time(observed.mean_wait), "As logged"),
+      observed.mean_wait != null &&
+        tile("Mean wait", formats.time(observed.mean_wait), "As logged"),
       observed.prob_abandon > 0 &&
         tile("Gave up", formats.write("share", observed.prob_abandon), "As logged")),
     note(`It read ${read.join(", ")}.`),
@@ -49,13 +54,13 @@ export function fitReport(fit, call, { signal, onModel }) {
   const question = { time: "20 s" };
   return [
     profile?.length > 0 && rateCard(fit, formats),
-    h("div", { class: "pair" },
-      distributionCard("Service times", fit.service, model?.service, formats),
-      distributionCard("Gaps between arrivals", fit.arrivals, model?.arrivals, formats)),
     model && modelCard(fit, formats, () => open()),
     model && profile?.length > 0 && staffingCard(fit, formats, signal),
     model && planCard({ model }, formats, { signal, onPlan: open, question }),
     model && replayCard(fit, call, formats, signal),
+    h("div", { class: "pair" },
+      distributionCard("Service times", fit.service, model?.service, formats),
+      distributionCard("Gaps between arrivals", fit.arrivals, model?.arrivals, formats)),
   ].filter(Boolean);
 }
 
@@ -65,7 +70,7 @@ function rateCard(fit, formats) {
   const scale = formats.scale("rate", Math.max(...profile.map(({ rate }) => rate)));
   const rates = profile.map(({ rate }) => rate * scale.factor);
   const columns = [
-    { title: "From", kind: "time", value: ({ start }) => start, text: ({ start }) => clock.text(start) },
+    { title: "From", value: ({ start }) => clock.text(start) },
     { title: "Arrivals counted", value: ({ count }) => count },
     { title: "Rate", kind: "rate", value: ({ rate }) => rate },
   ];
@@ -84,12 +89,8 @@ function modelCard(fit, formats, open) {
     fit.observed && { title: "In the log", set: fit.observed },
     fit.predicted && { title: "Model", set: fit.predicted, accuracy: fit.predicted_by.accuracy },
   ].filter(Boolean);
-  const main = (set) => set && Object.fromEntries(Object.entries(set).filter(([name]) =>
-    ["mean_wait", "prob_wait", "prob_abandon", "mean_response_time", "half_widths"].includes(name)));
-  const brief = columns.map((column) => ({ ...column, set: main(column.set) }));
   return card("Does the model match the log?",
     note("The answers below rest on the model. Rely on them only if it comes close to the log."),
-    comparison("check", brief, formats),
-    folded("All measures", () => comparison("log and model", columns, formats)),
+    briefComparison("check", columns, formats),
     h("div", { class: "actions" }, button("Open the model", open)));
 }

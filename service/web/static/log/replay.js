@@ -5,16 +5,17 @@ import { plural } from "../lib/format.js";
 import { field, textInput, typed } from "../lib/inputs.js";
 import { questionForm } from "../lib/question.js";
 import { provenance } from "../results/accuracy.js";
-import { comparison } from "../results/comparison.js";
+import { briefComparison } from "../results/comparison.js";
 
 export function replayCard(fit, { file, query }, formats, signal) {
   const { servers = 1 } = fit.model;
   const count = textInput(servers.counts ? Math.max(...servers.counts) : servers,
     { required: true, inputmode: "numeric" });
-  const call = () => ({ operation: "logs/replay", file, query: { ...query, servers: typed(count) } });
+  const call = () =>
+    ({ operation: "logs/replay", file, query: { ...query, servers: typed(count) } });
   const show = (result) => [
     provenance(result, {}, "Right for these very customers, served in order of arrival."),
-    comparison("replay", [
+    briefComparison("replay", [
       { title: "In the log", set: result.observed },
       { title: `With ${plural(result.servers, "server")}`, set: result.system },
     ], formats),

@@ -36,7 +36,8 @@ export function staffingCard(fit, formats, signal) {
   const call = () => ({
     operation: "staffing",
     body: {
-      time_unit: unit, interval, volumes: steps.map(({ rate }) => rate * interval), service, patience,
+      time_unit: unit, interval, service, patience,
+      volumes: steps.map(({ rate }) => rate * interval),
       target: { service_level: typedShare(level), within: within.read() },
       shrinkage: typedShare(shrinkage),
       verify: { seed: 1 },
@@ -79,7 +80,7 @@ function roster(result, steps, fit, formats) {
   ];
   return [
     tiles(
-      tile("Most at work", totals.peak_servers, `${totals.peak_scheduled} to schedule at the peak.`),
+      tile("Most at work", totals.peak_servers, `${totals.peak_scheduled} to schedule then.`),
       tile("Hours to schedule", number(convert(paid, fit.time_unit, "h"), 4),
         fit.rate_test?.daily ? "Each day." : "Over the log."),
       tile("Served in time", percent(totals.service_level), badge(accuracy),

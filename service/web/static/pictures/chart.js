@@ -24,8 +24,8 @@ let loading = null;
 
 function plotly() {
   loading ??= new Promise((resolve, reject) => {
-    document.head.append(
-      h("script", { src: "web/plotly.min.js", onload: () => resolve(window.Plotly), onerror: reject }));
+    const onload = () => resolve(window.Plotly);
+    document.head.append(h("script", { src: "web/plotly.min.js", onload, onerror: reject }));
   });
   return loading;
 }

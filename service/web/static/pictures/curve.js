@@ -19,7 +19,7 @@ export function curvePicture(run) {
   const body =
     { model: request.model, ...optionsFor("solve", request), curve: true, curve_points: POINTS };
   const bounds = () =>
-    compute({ operation: "solve", body: { ...body, method: "bounds" } }, { signal, onProgress() {} })
+    compute({ operation: "solve", body: { ...body, method: "bounds" } }, { signal })
       .catch((problem) => ({ problem }));
   const picture = followUp("As the crowd grows", 10 * secondsOf(run), (element) =>
     runTask(element, { operation: "solve", body }, signal, async (result) =>
@@ -39,11 +39,12 @@ function draw(result, bounds, formats) {
       return line(title, known.map(({ population }) => population),
         known.map(({ system }) => read(system) * scale.factor), colour, style);
     };
-    const dashed = (dash) => ({ width: 1.5, dash });
+    const bound = (title, side, dash) =>
+      trace(title, bounds.curve, (set) => set[side]?.[name], COLOURS.faint, { width: 1.5, dash });
     const traces = [
       trace(label, curve, (system) => system[name], COLOURS.solve),
-      trace("At most", bounds.curve, (set) => set.upper_bounds?.[name], COLOURS.faint, dashed("dash")),
-      trace("At least", bounds.curve, (set) => set.lower_bounds?.[name], COLOURS.faint, dashed("dot")),
+      bound("At most", "upper_bounds", "dash"),
+      bound("At least", "lower_bounds", "dot"),
     ];
     return chart(`${label} against the number of users`, traces.filter(({ x }) => x.length),
       { x: { title: "Users" }, y: { title: titled(label, scale) } });

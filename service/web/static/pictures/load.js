@@ -1,6 +1,6 @@
 // Response time against load: the model again, with all its arrivals scaled up and down.
 
-import { folded, note } from "../lib/dom.js";
+import { card, folded, note } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
 import { copy } from "../lib/json.js";
 import { arrivalsOf, hasField, optionsFor } from "../lib/model.js";
@@ -15,20 +15,22 @@ import { followUp, secondsOf } from "./follow-up.js";
 
 const TIMES = ["mean", "std", "min", "mode", "max", "means", "values"];
 const RATES = ["rate", "rates", "generator", "d0", "d1"];
+const TITLE = "Response time against load";
 const BUSIEST = 0.96;
 
 /** NaN stands for a quantity that is written in a way that the page does not read. */
-function times(value, factor, kind) {
+function multiplied(value, factor, kind) {
   if (value === null) return null;
-  if (Array.isArray(value)) return value.map((each) => times(each, factor, kind));
+  if (Array.isArray(value)) return value.map((each) => multiplied(each, factor, kind));
   const parts = splitQuantity(value, kind);
-  return parts ? joinQuantity(Number((parts.amount * factor).toPrecision(12)), parts.unit, kind) : NaN;
+  if (!parts) return NaN;
+  return joinQuantity(Number((parts.amount * factor).toPrecision(12)), parts.unit, kind);
 }
 
 function faster(arrivals, factor) {
   return Object.fromEntries(Object.entries(arrivals).map(([name, value]) => {
-    if (TIMES.includes(name)) return [name, times(value, 1 / factor, "time")];
-    return [name, RATES.includes(name) ? times(value, factor, "rate") : value];
+    if (TIMES.includes(name)) return [name, multiplied(value, 1 / factor, "time")];
+    return [name, RATES.includes(name) ? multiplied(value, factor, "rate") : value];
   }));
 }
 
@@ -68,13 +70,16 @@ export function loadPicture(run) {
   const { request, result, basis, formats, signal } = run;
   const { model } = request;
   const pointer = fieldToVary(model);
-  if (!pointer) return null;
+  if (!pointer) {
+    return card(TITLE, note("These arrivals are written in a way that the page cannot scale. ",
+      "A sweep through the API can give the figures."));
+  }
   const factors = factorsFor(model, result, basis === "solve" ? 16 : 8);
   const body = {
     [basis]: { ...optionsFor(basis, request), seed: result.run?.seed, model },
     vary: { [pointer]: factors.map((factor) => get(scaled(model, factor), pointer)) },
   };
-  return followUp("Response time against load", factors.length * secondsOf(run), (element) =>
+  return followUp(TITLE, factors.length * secondsOf(run), (element) =>
     runTask(element, { operation: "sweep", body }, signal,
       ({ rows }) => draw(rows, factors, basis, formats)));
 }
@@ -84,13 +89,17 @@ function draw(rows, factors, basis, formats) {
   const times = points.map(({ result }) => result?.system.mean_response_time);
   const scale = formats.scale("time", Math.max(...times.map((time) => time ?? 0)));
   const shown = (time) => (time == null ? null : time * scale.factor);
-  const curve = line("Mean response time", factors.map((factor) => 100 * factor), times.map(shown),
-    COLOURS[basis]);
-  if (basis === "simulate") {
-    curve.error_y = errorBars(
-      points.map(({ result }) => shown(result?.system.half_widths?.mean_response_time)),
-      COLOURS.simulate);
+  function curve(title, name, style) {
+    const read = (part) => points.map(({ result }) => shown(get(result, `${part}/${name}`)));
+    const x = factors.map((factor) => 100 * factor);
+    const trace = line(title, x, read("/system"), COLOURS[basis], style);
+    if (basis === "simulate") trace.error_y = errorBars(read("/system/half_widths"), COLOURS.faint);
+    return trace;
   }
+  const curves = [
+    curve("Response", "mean_response_time"),
+    curve("Wait", "mean_wait", { width: 1.5, dash: "dot" }),
+  ];
   const now = dots("Now", [100], [shown(times[factors.indexOf(1)])], COLOURS.mark, { size: 11 });
   const results = points.flatMap(({ result }) => result ?? []);
   const refusals = [...new Set(points.flatMap(({ error }) => error?.title ?? []))];
@@ -105,9 +114,9 @@ function draw(rows, factors, basis, formats) {
     { title: "Accuracy", value: ({ result, error }) => result?.method.accuracy ?? error.title },
   ];
   return [
-    chart("Mean response time as arrivals rise", [curve, now], {
+    chart("Mean response time as arrivals rise", [...curves, now], {
       x: { title: "Arrivals, as a share of the present", ticksuffix: "%" },
-      y: { title: titled("Mean response time", scale) },
+      y: { title: titled("Mean time", scale) },
     }),
     sources(results, loses
       ? "Under more load, more customers are lost, which holds the time down. See the figures."

@@ -7,7 +7,7 @@ import { onWidth } from "./chart.js";
 import { layersOf, routesOf } from "./routes.js";
 
 const MOST_STATIONS = 30;
-const [WIDTH, HEIGHT, GAP, STUB] = [164, 88, 72, 40];
+const [WIDTH, HEIGHT, GAP, STUB] = [176, 88, 72, 40];
 
 export function networkPicture(model, result) {
   const { stations } = model;
@@ -76,11 +76,11 @@ class Grid {
 
 function draw(stations, ways, grid, result) {
   const arrow = newId();
+  const size = { markerWidth: 6, markerHeight: 6 };
   const { bottleneck } = result.system;
   const description = `The network. ${bottleneck ? `Its bottleneck is ${bottleneck}.` : ""}`;
   return svg("svg", { role: "img", "aria-label": description },
-    svg("marker",
-      { id: arrow, viewBox: "0 0 8 8", refX: 7, refY: 4, markerWidth: 6, markerHeight: 6, orient: "auto" },
+    svg("marker", { id: arrow, viewBox: "0 0 8 8", refX: 7, refY: 4, orient: "auto", ...size },
       svg("path", { d: "M0 0L8 4L0 8z", class: "arrow" })),
     ways.map((way) => edge(way, grid, arrow)),
     stations.map((station, index) => node(station, grid.xy(grid.centre(index)), result)));
@@ -98,8 +98,9 @@ function edge(way, grid, arrow) {
     const reach = [6 + 3.5 * text.length, 11];
     place = far.map((value, axis) => value + Math.sign(value - near[axis]) * reach[axis]);
   }
+  const path = outer ? `M${a}L${d}` : `M${a}C${b} ${c} ${d}`;
   return svg("g", { class: "way" },
-    svg("path", { d: outer ? `M${a}L${d}` : `M${a}C${b} ${c} ${d}`, "marker-end": `url(#${arrow})` }),
+    svg("path", { d: path, "marker-end": `url(#${arrow})` }),
     text && svg("text", { x: place[0], y: place[1] + 4 }, text));
 }
 
@@ -116,7 +117,7 @@ function node(station, [x, y], result) {
   const letters = [...name];
   const inner = WIDTH - 24;
   const bar = (kind, from, share) =>
-    svg("rect", { class: kind, x: 12 + from * inner, y: 52, width: share * inner, height: 7, rx: 2 });
+    svg("rect", { class: kind, x: 12 + from * inner, y: 52, width: share * inner, height: 7 });
   const visits = typeof station.visits === "number" ? `, visited ${number(station.visits)}×` : "";
   const about = result.method.accuracy === "exact" ? "" : "≈ ";
   return svg("g",
@@ -132,7 +133,7 @@ function node(station, [x, y], result) {
     busy != null && [
       bar("track", 0, 1), bar("busy", 0, busy), blocked > 0 && bar("blocked", busy, blocked),
       svg("text", { x: 12, y: 76 }, `${about}${percent(busy, 2)} busy`,
-        blocked > 0 && `, ${percent(blocked, 2)} held`),
+        blocked > 0 && `, ${percent(blocked, 2)} blocked`),
     ],
     isBottleneck && [
       svg("rect", { class: "tag", x: WIDTH - 80, y: -9, width: 74, height: 18, rx: 9 }),

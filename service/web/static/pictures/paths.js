@@ -1,6 +1,7 @@
 // A replay's sample paths at one station.
 
 import { h, note } from "../lib/dom.js";
+import { number } from "../lib/format.js";
 import { COLOURS, chart, label, line, titled } from "./chart.js";
 
 const MOST = 20000;
@@ -21,8 +22,9 @@ export function pathsPicture(name, paths, formats) {
   const x = { title: titled("Time", scale), rangemode: "normal", hoverformat: "" };
   const steps = (title, key, colour, style) =>
     line(title, times, paths[key].slice(0, MOST), colour, { shape: "hv", width: 2, ...style });
+  const shaded = { fill: "tozeroy", fillcolor: `${COLOURS.solve}22` };
   const present = [
-    { ...steps("Present", "present", COLOURS.solve), fill: "tozeroy", fillcolor: `${COLOURS.solve}22` },
+    { ...steps("Present", "present", COLOURS.solve), ...shaded },
     steps("Waiting", "waiting", COLOURS.mark),
   ];
   if (paths.blocked.some(Boolean)) present.push(steps("Blocked", "blocked", COLOURS.simulate));
@@ -40,6 +42,6 @@ export function pathsPicture(name, paths, formats) {
       chart("Arrivals and departures so far", totals, { x, y: { title: "Customers so far" } }),
       chart("The wait that a newcomer would face", [wait],
         { x, y: { title: titled("A newcomer's wait", scale) } })),
-    paths.times.length > MOST && note(`The first ${MOST.toLocaleString("en-US")} moments are drawn.`),
+    paths.times.length > MOST && note(`The first ${number(MOST)} moments are drawn.`),
   ];
 }

@@ -10,9 +10,11 @@ const ROUNDING = 0.0015;
 function waysOf(model, kind) {
   const { stations } = model;
   const stated = (name) => stations.map((each) => own(kind[name], each.name) ?? each[name]);
-  const indexOf = (name) => (name === null ? null : stations.findIndex((each) => each.name === name));
+  const indexOf = (name) => stations.findIndex((each) => each.name === name);
+  const where = (holds) => [...stations.keys()].filter(holds);
   const closed = (kind.population ?? model.population) != null;
-  const entries = closed ? [] : stated("arrivals").flatMap((each, to) => (each ? { from: null, to } : []));
+  const [arrivals, service] = [stated("arrivals"), stated("service")];
+  const entries = closed ? [] : where((at) => arrivals[at]).map((to) => ({ from: null, to }));
   if (stated("visits").some((visits) => visits != null)) return entries;
 
   const rows = stated("routing").map((routing, index) => {
@@ -21,10 +23,11 @@ function waysOf(model, kind) {
     return [...new Set(sequence)].map((name) =>
       [name, sequence.filter((each) => each === name).length / sequence.length]);
   });
-  const served = stated("service").flatMap((each, index) => (each || stations[index].branches ? index : []));
+  const served = where((at) => service[at] || stations[at].branches);
   if (!rows.some(Boolean)) {
     const last = closed ? served[0] : null;
-    return [...entries, ...served.map((from, at) => ({ from, to: served[at + 1] ?? last, share: 1 }))];
+    const line = served.map((from, at) => ({ from, to: served[at + 1] ?? last, share: 1 }));
+    return [...entries, ...(closed ? line : reached(entries, line))];
   }
   const ways = served.flatMap((from) => {
     const row = (rows[from] ?? []).filter(([name, share]) => name !== null && share > 0);

@@ -9,12 +9,13 @@ import { readingText } from "../results/measures.js";
 import { COLOURS, chart, line, titled } from "./chart.js";
 import { followUp, offer, secondsOf } from "./follow-up.js";
 
-const POINTS = 40;
+const POINTS = 80;
+// The picture ends where this share of those who wait at all are still waiting.
+const REMAINING = 0.003;
 
 /** Round times that span the waits of nearly all who wait. */
-function thresholdsFor({ mean_wait: mean, prob_wait: share, wait_percentiles: percentiles = [] }) {
-  const far = percentiles.findLast(({ percent, time }) => percent >= 99 && time > 0);
-  const rough = (far ? 1.25 * far.time : (4 * mean) / (share || 1)) / POINTS;
+function thresholdsFor({ mean_wait: mean, prob_wait: share }) {
+  const rough = (8 * mean) / (share || 1) / POINTS;
   const step = Number(rough.toPrecision(1));
   return Array.from({ length: Math.ceil((POINTS * rough) / step) + 1 },
     (_, index) => Number((index * step).toPrecision(6)));
@@ -50,12 +51,15 @@ function draw(result, request, formats) {
   const widths = result.system.half_widths?.wait_tail;
   const points = result.system.wait_tail.map((point, index) =>
     ({ ...point, halfWidth: widths?.[index].probability }));
-  const scale = formats.scale("time", points.at(-1).time);
+  const faded = points.find(({ probability }) => probability < REMAINING * points[0].probability);
+  const end = (faded ?? points.at(-1)).time;
+  const scale = formats.scale("time", end);
   const x = points.map(({ time }) => time * scale.factor);
   const shares = (sign) => points.map(({ probability, halfWidth = 0 }) =>
     100 * Math.min(1, Math.max(0, probability + sign * halfWidth)));
   const colour = COLOURS[accuracy === "simulated" ? "simulate" : "solve"];
-  const edge = (sign) => ({ ...line("", x, shares(sign), colour, { width: 0 }), hoverinfo: "skip" });
+  const edge = (sign) =>
+    ({ ...line("", x, shares(sign), colour, { width: 0 }), hoverinfo: "skip" });
   const band = widths ? [edge(-1), { ...edge(1), fill: "tonexty", fillcolor: `${colour}44` }] : [];
   const columns = [
     { title: "Time", kind: "time", value: ({ time }) => time },
@@ -70,7 +74,7 @@ function draw(result, request, formats) {
   return [
     chart("The share of customers who wait longer than each time",
       [...band, line("Wait longer", x, shares(0), colour)], {
-        x: { title: titled("Time", scale) },
+        x: { title: titled("Time", scale), range: [0, end * scale.factor] },
         y: { title: "Share who wait longer", ticksuffix: "%" },
         showlegend: false,
       }),

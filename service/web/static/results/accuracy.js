@@ -2,6 +2,7 @@
 
 import { h, note, warnings } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
+import { isClosedNetwork } from "../lib/model.js";
 
 const LABELS =
   { exact: "Exact", approximate: "Approximate", bounds: "Bounds", simulated: "Simulated" };
@@ -29,7 +30,8 @@ function simulation({ run, system }, request) {
   const intervals = system.half_widths
     ? `± is a ${confidenceOf(request)} confidence interval: the margin left by chance.`
     : "There are no intervals, so the error from chance is unknown.";
-  return `${plural(run.customers, "customer")} in ${plural(run.replications, "run")}, ` +
+  const counted = isClosedNetwork(request.model) ? "cycle" : "customer";
+  return `${plural(run.customers, counted)} in ${plural(run.replications, "run")}, ` +
     `with seed ${run.seed}. ${intervals}`;
 }
 

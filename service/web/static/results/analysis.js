@@ -1,7 +1,7 @@
 // Solves and simulates one model. Each answer is shown as it comes, whatever becomes of the other.
 
 import { card, fill, h, note } from "../lib/dom.js";
-import { bodyFor, formatsOf, isClosedNetwork, isQueueing } from "../lib/model.js";
+import { bodyFor, formatsOf, hasField, isClosedNetwork, isQueueing } from "../lib/model.js";
 import { runTask } from "../lib/task.js";
 import { curvePicture } from "../pictures/curve.js";
 import { dayPicture } from "../pictures/day.js";
@@ -57,7 +57,8 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
     if (isQueueing(model) && !pictures.firstChild && outcomes.solve) {
       const basis = operations.find((name) => answers[name]?.system.mean_response_time != null) ??
         (answers.solve && isClosedNetwork(model) && "solve");
-      if (basis) fill(pictures, picturesOf({ request, formats, signal, basis, ...outcomes[basis] }));
+      const run = { request, formats, signal, basis, ...outcomes[basis] };
+      if (basis) fill(pictures, picturesOf(run));
     }
   }
 
@@ -86,7 +87,8 @@ function partCards(model, results, formats) {
     stations && card("Where the time goes",
       networkPicture(model, stations),
       note(badge(stations.method.accuracy), " Times are per visit. ",
-        "The bottleneck is the station that limits the throughput."),
+        "The bottleneck is the station that limits the throughput.",
+        hasField(model, "think_time") && " Think time is no part of the response time."),
       partsTable("stations", stations, formats)),
     classes && card("Classes of customer",
       note(badge(classes.method.accuracy)), partsTable("classes", classes, formats)),

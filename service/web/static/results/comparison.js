@@ -1,10 +1,20 @@
 // Tables of measures, with a column for each source of them.
 
-import { h } from "../lib/dom.js";
+import { folded, h } from "../lib/dom.js";
 import { table } from "../lib/table.js";
 import { measuresIn, reading, readingText } from "./measures.js";
 
 const PARTS = { value: "", halfWidth: ": half-width", lower: ": at least", upper: ": at most" };
+const MAIN = ["mean_wait", "prob_wait", "prob_abandon", "mean_response_time", "half_widths"];
+
+/** The main measures, with the rest folded away. */
+export function briefComparison(name, columns, formats) {
+  const main = (set = {}) => Object.fromEntries(MAIN.map((key) => [key, set[key]]));
+  return [
+    comparison(name, columns.map((column) => ({ ...column, set: main(column.set) })), formats),
+    folded("All measures", () => comparison(`${name} in full`, columns, formats)),
+  ];
+}
 
 /** A column is {title, set, accuracy}. */
 export function comparison(name, columns, formats) {

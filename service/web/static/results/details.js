@@ -78,7 +78,7 @@ function transientTable({ title, set, accuracy }, formats) {
     halfWidth: (moment) => moment.half_widths?.state_probabilities?.[index],
   }));
   const columns = [
-    { title: "Time", kind: "time", value: ({ time }) => time, text: ({ time }) => formats.given(time) },
+    { title: "Time", kind: "time", value: (at) => at.time, text: (at) => formats.given(at.time) },
     ...["mean_in_system", "mean_in_queue", "utilization", "prob_empty"]
       .map((name) => measureColumn(name, accuracy, formats)),
     ...states,

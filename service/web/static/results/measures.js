@@ -3,7 +3,7 @@
 import { get } from "../lib/pointer.js";
 
 const NUMBERS = {
-  mean_wait: ["time", "Mean wait", "Time in line, over all who got in, with those who gave up."],
+  mean_wait: ["time", "Mean wait", "Time in line, counting any who gave up."],
   mean_wait_served: ["time", "Mean wait if served", "Leaves out those who gave up."],
   mean_response_time: ["time", "Mean response time", "From arrival to leaving: wait and service."],
   prob_wait: ["share", "Have to wait", "Share of those who got in that cannot start at once."],
@@ -28,9 +28,9 @@ const LISTS = {
   response_time_tail: ({ time }, formats) => ["probability", "share",
     `Response over ${formats.given(time)}`, "Share of those who got in that stay longer in all."],
   wait_percentiles: ({ percent }) => ["time", "time",
-    `Wait, percentile ${percent}`, `${percent}% wait no longer than this.`],
+    `${percent}% wait at most`, `Percentile ${percent} of the wait.`],
   response_time_percentiles: ({ percent }) => ["time", "time",
-    `Response time, percentile ${percent}`, `${percent}% are done within this.`],
+    `${percent}% are done within`, `Percentile ${percent} of the response time.`],
 };
 
 export function measure(name) {
@@ -59,7 +59,7 @@ export function reading(set, { pointer }) {
 }
 
 /** A reading in words, marked by how far it can be trusted. */
-export function readingText({ kind }, found, accuracy, formats, options = {}) {
+export function readingText({ kind, name = "" }, found, accuracy, formats, options = {}) {
   if (!found) return "–";
   const { value, halfWidth, lower, upper } = found;
   if (value == null) {
@@ -67,8 +67,8 @@ export function readingText({ kind }, found, accuracy, formats, options = {}) {
     if (lower == null) return `at most ${write(upper)}`;
     return upper == null ? `at least ${write(lower)}` : `${write(lower)} to ${write(upper)}`;
   }
-  // An event too rare for the runs has a share of 0, and an interval of no width.
-  if (accuracy === "simulated" && kind === "share" && value === 0) return "none seen";
+  // An event too rare for the runs comes out as 0, with an interval of no width.
+  if (accuracy === "simulated" && value === 0 && !name.endsWith("percentiles")) return "none seen";
   const mark = accuracy === "approximate" ? "≈ " : "";
   return mark + formats.write(kind, value, { ...options, halfWidth });
 }

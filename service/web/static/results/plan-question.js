@@ -5,6 +5,7 @@ import {
   field, numberInput, percentInput, quantityInput, select, typed, typedShare,
 } from "../lib/inputs.js";
 import { hasField, optionsFor, stationsOf } from "../lib/model.js";
+import { own } from "../lib/pointer.js";
 
 const TARGETS = {
   wait_tail: "Most wait a short time",
@@ -35,7 +36,8 @@ export function planQuestion(request, formats, question) {
     .filter(([, { causes }]) => hasField(model, ...causes))
     .map(([name, { label }]) => ({ name, label, input: percentInput(question[name] ?? 5) }));
   const costs = stations.length > 1 && stations.length <= MOST_PRICED
-    ? stations.map((_, index) => numberInput(question.costs?.[index] ?? 1, { required: true }))
+    ? stations.map(({ station }) =>
+      numberInput(own(question.costs, station.name) ?? 1, { required: true }))
     : [];
   const present = stations.map(({ station }) => Number(station.servers) || 1);
   const most = numberInput(Math.max(stations.length > 1 ? 30 : 1000, 3 * Math.max(...present)),
@@ -60,13 +62,14 @@ export function planQuestion(request, formats, question) {
   function range({ pointer, station }, index) {
     const limit = typed(most);
     const max = typeof limit === "number" ? Math.min(limit, station.capacity ?? limit) : limit;
-    return [`${pointer}/servers`, { min: 1, max, ...(costs[index] && { cost: typed(costs[index]) }) }];
+    return [`${pointer}/servers`, { min: 1, max, cost: costs[index] && typed(costs[index]) }];
   }
 
   function call() {
-    Object.assign(question, Object.fromEntries(losses.map((each) => [each.name, each.input.value])), {
+    for (const { name, input } of losses) question[name] = input.value;
+    Object.assign(question, {
       measure: measure.value, share: share.value, time: time.read(), way: way.value,
-      costs: costs.map((input) => input.value),
+      costs: Object.fromEntries(costs.map((input, at) => [stations[at].station.name, input.value])),
     });
     const asked = { ...optionsFor(way.value, request), model };
     if (isTail()) asked.thresholds = [time.read()];

@@ -2,7 +2,7 @@
 
 import { button, card, h, note, warnings } from "../lib/dom.js";
 import { number, plural } from "../lib/format.js";
-import { arrivalsOf } from "../lib/model.js";
+import { arrivalsOf, hasField, stationsOf } from "../lib/model.js";
 import { questionForm } from "../lib/question.js";
 import { recordTable } from "../lib/table.js";
 import { provenance } from "./accuracy.js";
@@ -25,11 +25,22 @@ export function planCard(request, formats, { signal, onPlan, question = {} }) {
   }
 
   const show = (plan) => planAnswer(plan, stations, request, formats, onPlan);
-  const varies = arrivalsOf(request.model).some(({ arrivals }) => arrivals.type === "schedule");
   return card("How many servers do you need?",
-    varies && note("This finds one number for all hours. The target holds over all customers ",
-      "together, and may be missed at the peak."),
+    cautions(request.model).map((text) => note(text)),
     questionForm({ fields, action: "Find the fewest servers", call, show, remedy, signal }));
+}
+
+function cautions(model) {
+  const varies = arrivalsOf(model).some(({ arrivals }) => arrivals.type === "schedule") ||
+    stationsOf(model).some(({ station }) => station.servers?.counts);
+  return [
+    varies && "This finds one number for all hours. The target holds over all customers " +
+      "together, and may be missed at the peak.",
+    hasField(model, "patience") &&
+      "Someone who gives up early counts as a short wait here, so limit those too.",
+    hasField(model, "capacity") &&
+      "The room stays as it is, so each added server takes one waiting place.",
+  ].filter(Boolean);
 }
 
 function planAnswer(plan, stations, request, formats, onPlan) {

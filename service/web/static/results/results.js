@@ -1,4 +1,4 @@
-// The results' side of the page. It knows which request they belong to, and says when that is stale.
+// The results' side of the page. It knows which request they answer, and says when that is stale.
 
 import { button, fill, h } from "../lib/dom.js";
 import { isReplay } from "../lib/model.js";
@@ -17,8 +17,8 @@ export class Results {
   #errors = new Map();
   #plan = {};
 
-  constructor(element, { onRun, onErrors, onPlan }) {
-    Object.assign(this, { element, onRun, onErrors, onPlan });
+  constructor(element, { onRun, onDiscard, onErrors, onPlan }) {
+    Object.assign(this, { element, onRun, onDiscard, onErrors, onPlan });
     fill(element, this.#banner, this.#body);
   }
 
@@ -56,8 +56,9 @@ export class Results {
     this.#body.inert = stale;
     this.#body.classList.toggle("stale", stale);
     fill(this.#banner, stale && h("p", { class: "notice" },
-      "The model has changed. These results are for the earlier one. ",
-      button("Run again", () => this.onRun(), "primary")));
+      h("span", {}, "The model has changed. These results are for the earlier one."),
+      button("Run again", () => this.onRun(), "primary"),
+      button("Stop and discard", () => this.onDiscard())));
   }
 
   #begin(fingerprint, content) {
