@@ -14,8 +14,7 @@ const NAMES = ["throughput", "mean_response_time"];
 const POINTS = 50;
 
 export function curvePicture(run) {
-  const { request, basis, formats, signal } = run;
-  if (basis !== "solve") return null;
+  const { request, formats, signal } = run;
   const body =
     { model: request.model, ...optionsFor("solve", request), curve: true, curve_points: POINTS };
   const bounds = () =>

@@ -7,7 +7,7 @@ import { onWidth } from "./chart.js";
 import { layersOf, routesOf } from "./routes.js";
 
 const MOST_STATIONS = 30;
-const [WIDTH, HEIGHT, GAP, STUB] = [176, 88, 72, 40];
+const [WIDTH, HEIGHT, GAP, STUB] = [176, 88, 60, 40];
 
 export function networkPicture(model, result) {
   const { stations } = model;
@@ -16,7 +16,7 @@ export function networkPicture(model, result) {
   const layers = layersOf(stations.length, ways);
   const element = h("div", { class: "network" });
   onWidth(element, (room) => {
-    const across = (Math.max(...layers) + 1) * (WIDTH + GAP) + GAP <= room * 1.15;
+    const across = (Math.max(...layers) + 1) * (WIDTH + GAP) + GAP <= room * 1.2;
     const drawing = draw(stations, ways, new Grid(layers, across), result);
     fill(element, drawing);
     const { x, y, width, height } = drawing.getBBox();

@@ -35,7 +35,7 @@ export function statesPicture(sources, formats) {
   return [
     h("h3", {}, "Time in each state"),
     chart("The share of time in each state", traces, {
-      x: names ? { title: "State", type: "category" } : { title: "State, or number present" },
+      x: { title: names ? "State" : "State, or number present", type: "category" },
       y: { title: "Share of time", ticksuffix: "%" },
     }),
     states.length > MOST && note(`The first ${MOST} states are drawn.`),

@@ -12,6 +12,7 @@ import { followUp, offer, secondsOf } from "./follow-up.js";
 const POINTS = 80;
 // The picture ends where this share of those who wait at all are still waiting.
 const REMAINING = 0.003;
+const FEW_CUSTOMERS = 1e6;
 
 /** Round times that span the waits of nearly all who wait. */
 function thresholdsFor({ mean_wait: mean, prob_wait: share }) {
@@ -30,8 +31,9 @@ export function tailPicture(run) {
     body: { model: request.model, thresholds, ...optionsFor(operation, request) },
   });
   const show = (answer) => answer.system.wait_tail && draw(answer, request, formats);
-  // A run of the user's own length may be long, and the solved answer tells nothing of that.
-  const ownLength = ["customers", "duration", "replications"].some((name) => name in request);
+  // The time that solving took tells nothing of a simulation's.
+  const { customers, replications = 10, warmup } = optionsFor("simulate", request);
+  const isShort = (customers + (Number(warmup) || 0)) * replications <= FEW_CUSTOMERS;
 
   async function compute(element) {
     if (basis === "solve") {
@@ -40,7 +42,7 @@ export function tailPicture(run) {
     }
     const simulate = () => runTask(element, callTo("simulate"), signal,
       (answer) => show(answer) ?? note("The simulation gave no waits."));
-    if (basis === "simulate" || !ownLength) simulate();
+    if (basis === "simulate" || isShort) simulate();
     else offer(element, "No formula gives this picture, so it takes another simulation.", simulate);
   }
   return followUp("How long the waits get", secondsOf(run), compute);

@@ -26,6 +26,7 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
   const answers = {};
   const outcomes = {};
   const sides = {};
+  let pictured = false;
 
   function offerPlan() {
     if (isQueueing(model) && !plan.firstChild) {
@@ -36,7 +37,8 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
   function answered(operation, result) {
     answers[operation] = result;
     const trusted = byTrust(answers);
-    fill(figures, headline(trusted, formats));
+    fill(figures, headline(trusted, formats), !formats.timeUnit &&
+      note("The model names no unit, so times are in the one that its numbers use."));
     fill(parts, partCards(model, trusted, formats));
     details.show(answers);
     offerPlan();
@@ -53,20 +55,24 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
     else onProblem(outcome.problem);
     if (outcome.problem?.code === "unstable") offerPlan();
     mergeRefusals(outcomes, sides);
-    // The pictures go by the first answer that has figures.
-    if (isQueueing(model) && !pictures.firstChild && outcomes.solve) {
-      const basis = operations.find((name) => answers[name]?.system.mean_response_time != null) ??
-        (answers.solve && isClosedNetwork(model) && "solve");
-      const run = { request, formats, signal, basis, ...outcomes[basis] };
-      if (basis) fill(pictures, picturesOf(run));
-    }
+    if (isQueueing(model) && outcomes.solve) addPictures(operation);
+  }
+
+  /** The pictures go by the solved figures, and failing those by the simulated ones. */
+  function addPictures(latest) {
+    const runOf = (basis) => ({ request, formats, signal, basis, ...outcomes[basis] });
+    const closed = isClosedNetwork(model);
+    if (closed && latest === "solve" && answers.solve) pictures.append(curvePicture(runOf(latest)));
+    const basis = operations.find((name) => answers[name]?.system.mean_response_time != null);
+    if (!basis || pictured) return;
+    pictured = true;
+    const wanted = closed ? [tailPicture] : [loadPicture, tailPicture, dayPicture];
+    pictures.append(...wanted.flatMap((picture) => picture(runOf(basis)) ?? []));
   }
 
   operations.forEach(ask);
-  const unitless = isQueueing(model) && !formats.timeUnit;
   return [
     figures,
-    unitless && note("The model names no unit, so times are in the one that its numbers use."),
     h("div", { class: "pair" }, Object.values(sides)),
     parts, plan, pictures, details.element,
   ];
@@ -93,9 +99,4 @@ function partCards(model, results, formats) {
     classes && card("Classes of customer",
       note(badge(classes.method.accuracy)), partsTable("classes", classes, formats)),
   ];
-}
-
-function picturesOf(run) {
-  const closed = isClosedNetwork(run.request.model);
-  return [closed ? curvePicture(run) : loadPicture(run), tailPicture(run), dayPicture(run)];
 }

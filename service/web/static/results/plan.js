@@ -14,14 +14,17 @@ export function planCard(request, formats, { signal, onPlan, question = {} }) {
   if (!stations.length) return null;
   const { fields, call, way } = planQuestion(request, formats, question);
 
-  function remedy({ code, errors }, askAgain) {
+  function remedy({ code, detail, errors }, askAgain) {
+    // The service says "within the bounds" if it could judge every choice.
+    const unjudged = code === "infeasible" && !detail.includes("within the bounds");
     const lacksMeasure = errors.some(({ pointer }) => /^\/targets\/\d+\/measure/.test(pointer));
     const simulate = () => {
       way.value = "simulate";
       askAgain();
     };
-    return way.value === "solve" && (code === "no_method" || lacksMeasure) &&
-      h("div", { class: "actions" }, button("Search by simulation", simulate));
+    return way.value === "solve" && (code === "no_method" || lacksMeasure || unjudged) &&
+      h("div", { class: "actions" }, button("Search by simulation", simulate),
+        h("span", { class: "note" }, "It can judge what the formulas cannot."));
   }
 
   const show = (plan) => planAnswer(plan, stations, request, formats, onPlan);
