@@ -42,7 +42,8 @@ def _show_help(context: typer.Context, wanted: bool) -> None:
 @app.callback(add_help_option=False)
 def _sojourn(
     version: Annotated[
-        bool, typer.Option("--version", metavar=" ", help="Show the release.", callback=_show_version)
+        bool,
+        typer.Option("--version", metavar=" ", help="Show the release.", callback=_show_version),
     ] = False,
     usage: Annotated[
         bool, typer.Option("--help", "-h", metavar=" ", help="Show this.", callback=_show_help)

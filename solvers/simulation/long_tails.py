@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from solvers.model.distributions import Distribution
 from solvers.model.network import ResolvedNetwork
-from solvers.queues.priority.interruptions import failures
+from solvers.queues.multiclass.interruptions import failures
 from solvers.simulation.traffic import Traffic
 
 _EFFECT = "The means are often too low, and their half-widths too narrow."
