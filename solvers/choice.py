@@ -1,6 +1,7 @@
 """The choice of a method for a request, among any list of methods."""
 
 import functools
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -17,6 +18,8 @@ from solvers.model.request import Model, SolveRequest
 REMEMBERED_KINDS = 1024
 _ACCURACIES = ("exact", "approximate", "bounds")
 _EXTRAS = tuple(Extra)
+# A method that lacks one of these is for other networks altogether.
+_FAMILIES = {Feature.OPEN, Feature.CLOSED}
 
 
 class Choice(NamedTuple):
@@ -90,6 +93,8 @@ class Chooser:
         if chosen := _first_affordable(ranked, request, limits):
             return chosen
         of_kind = [method for method in self._methods if isinstance(model, method.kind)]
+        if typical := _objecting_as_most_do(of_kind, model, features):
+            raise _refusal(typical, model, features, "No other method fits either. Send")
         nearest = min(of_kind, key=lambda method: _distance(method, features))
         whole = f"No method covers this combination: {', '.join(features)}."
         raise _refusal(nearest, model, features, f"{whole} Send")
@@ -176,9 +181,20 @@ def _fits(method: Method[Any], model: Model, features: Features) -> bool:
     return method.covers.issuperset(features) and method.objection(model) is None
 
 
+def _objecting_as_most_do(
+    methods: Sequence[Method[Any]], model: Model, features: Features
+) -> Method[Any] | None:
+    """An objection that most of the methods for these features share is the true obstacle."""
+    covering = [method for method in methods if method.covers.issuperset(features)]
+    reasons = [method.objection(model) for method in covering]
+    shared = (reasons.count(reason) > max(1, len(reasons) / 2) for reason in reasons)
+    return next(itertools.compress(covering, shared), None)
+
+
 def _distance(method: Method[Any], features: Features) -> float:
     """How far a method is from fitting. One that lacks a single feature explains a refusal best."""
-    return len(features.keys() - method.covers) or 1.5
+    missing = features.keys() - method.covers
+    return len(missing) + len(missing & _FAMILIES) or 1.5
 
 
 def _refusal(method: Method[Any], model: Model, features: Features, lead_in: str) -> NoMethod:

@@ -70,11 +70,12 @@ def _traps_of(
     if route.routing is None or not route.visited[station] or thinks_next:
         return
     start, end = route.routing.indptr[station : station + 2]
-    targets = route.routing.indices[start:end].tolist()
-    kept = [t for t in targets if t != station and network.stations[t].blocking != "repeat_random"]
+    # One who comes back to the same station makes no room there.
+    targets = [target for target in route.routing.indices[start:end].tolist() if target != station]
+    kept = [target for target in targets if network.stations[target].blocking != "repeat_random"]
     yield from (frozenset([target]) for target in kept)
     leaves = route.exits is not None and route.exits[station] > 0
-    if targets and not (kept or leaves or station in targets):
+    if targets and not (kept or leaves):
         yield frozenset(targets)
 
 

@@ -3,7 +3,7 @@
 import math
 
 from solvers.model.features import Feature
-from solvers.model.network import Network, Node, ResolvedNetwork
+from solvers.model.network import CustomerClass, Network, Node, ResolvedNetwork
 from solvers.model.validation import echo
 
 # The features that a station may bring. Each method adds those of the customers that it takes.
@@ -37,9 +37,14 @@ def is_alike_and_exponential(network: ResolvedNetwork, station: int) -> bool:
     )
 
 
-def preemption_objection(model: Network) -> str | None:
-    """Preemptive LCFS is insensitive to the service times on one server, but not on several."""
+def insensitivity_objection(model: Network) -> str | None:
+    """Why the means would depend on more than the mean service times after all."""
     network = model.resolved
+    if sum(c.population for c in network.classes if _may_stay_in_step(network, c)) > 1:
+        return (
+            "customers whose every time is discrete may stay in step for ever, so it needs a "
+            "`think_time`, or a continuous distribution at some station"
+        )
     for index, node in enumerate(network.stations):
         preempts_several = node.order == "lcfs_preemptive" and 1 < node.servers < math.inf
         if preempts_several and not is_alike_and_exponential(network, index):
@@ -48,3 +53,13 @@ def preemption_objection(model: Network) -> str | None:
                 "exponential and the same for every class"
             )
     return None
+
+
+def _may_stay_in_step(network: ResolvedNetwork, customers: CustomerClass) -> bool:
+    """Where no line parts them, only a continuous time does."""
+    if customers.think_time and not (customers.time_away and customers.time_away.is_discrete):
+        return False
+    return all(
+        time.is_discrete and network.stations[station].is_symmetric
+        for station, time in customers.service.items()
+    )

@@ -8,7 +8,7 @@ from solvers.model.fields import Floats
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.networks.approximate.crowd import UNLIMITED, Crowd
-from solvers.networks.product_form import is_alike_and_exponential, preemption_objection
+from solvers.networks.product_form import is_alike_and_exponential, insensitivity_objection
 from solvers.networks.stability import open_work, traffic_cost
 from solvers.networks.traffic.visits import visits_by_class
 from solvers.work import Progress
@@ -66,7 +66,7 @@ class Workload:
 def workload_objection(model: Network) -> str | None:
     if not any(customers.population for customers in model.resolved.classes):
         return "it needs a `population` of one or more"
-    return preemption_objection(model)
+    return insensitivity_objection(model)
 
 
 def workload_cost(network: ResolvedNetwork) -> float:

@@ -14,7 +14,7 @@ from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
 from solvers.networks.jackson.stations import Alone
 from solvers.networks.jackson.tails import add_tails, tails_cost
-from solvers.networks.product_form import STATION_FEATURES, preemption_objection
+from solvers.networks.product_form import STATION_FEATURES, insensitivity_objection
 from solvers.networks.solution import Means, network_solution, with_classes
 from solvers.networks.stability import open_work, traffic_cost
 from solvers.networks.traffic.visits import visits_by_class
@@ -128,7 +128,7 @@ JACKSON = Method(
     literature="Jackson (1957, 1963); Baskett, Chandy, Muntz and Palacios (1975); Walrand and "
     "Varaiya (1980)",
     covers=STATION_FEATURES | {Feature.OPEN, Feature.SEVERAL_CLASSES},
-    objection=preemption_objection,
+    objection=insensitivity_objection,
     extras=frozenset({Extra.PERCENTILES, Extra.THRESHOLDS, Extra.STATE_PROBABILITIES}),
     solve=_solve,
     cost=_cost,

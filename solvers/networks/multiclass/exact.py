@@ -16,7 +16,7 @@ from solvers.networks.multiclass import convolution, mean_values
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Outline, load_of
 from solvers.networks.multiclass.measures import add_states, solution_of, viewpoints
-from solvers.networks.product_form import STATION_FEATURES, preemption_objection
+from solvers.networks.product_form import STATION_FEATURES, insensitivity_objection
 from solvers.networks.stability import traffic_cost
 from solvers.networks.traffic.visits import mean_visits, visits_cost
 from solvers.work import Progress
@@ -108,7 +108,7 @@ def _objection(model: Network) -> str | None:
     network = model.resolved
     if len(network.classes) < 2 or all(customers.is_open for customers in network.classes):
         return "it needs a class with a `population`"
-    return preemption_objection(model)
+    return insensitivity_objection(model)
 
 
 MVA = Method(

@@ -8,7 +8,7 @@ from solvers.method import Extra, Method, Solution
 from solvers.model.features import Feature
 from solvers.model.network import Network
 from solvers.model.request import SolveRequest
-from solvers.networks.product_form import STATION_FEATURES, preemption_objection
+from solvers.networks.product_form import STATION_FEATURES, insensitivity_objection
 from solvers.networks.single_class import costs, fixed_rate, general
 from solvers.networks.single_class.convolution import Constants
 from solvers.networks.single_class.marginal_recursion import CycleTimes
@@ -37,7 +37,7 @@ MVA = Method(
     "first-come first-served stations, an equivalent station",
     literature="Reiser and Lavenberg (1980); Reiser (1981)",
     covers=STATION_FEATURES | {Feature.CLOSED},
-    objection=preemption_objection,
+    objection=insensitivity_objection,
     extras=frozenset(
         {Extra.CURVE, Extra.REDUCE, Extra.STATE_PROBABILITIES, Extra.PERCENTILES, Extra.THRESHOLDS}
     ),

@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from solvers.method import Solution
 from solvers.model.distributions.exponentials import Numbers
@@ -81,9 +83,21 @@ class Inverter:
         for owner, tails in self._tails.items():
             for name, tail, times in inversion.points_of(solution.classes[owner], *tails):
                 estimates[name] += tail.estimates(times)
+        if len(self._tails) == len(solution.classes):
+            waits, responses = zip(*self._tails.values(), strict=True)
+            for name, mixed, times in inversion.points_of(solution.system, waits, responses):
+                estimates[name] += self._of_mixture(mixed, times)
         for name, found in estimates.items():
             inversion.note_estimates(solution, name, found)
         return solution
+
+    def _of_mixture(
+        self, tails: Sequence[InvertedTail], times: Sequence[float]
+    ) -> Iterator[inversion.Estimate]:
+        rates = {stream.name: stream.arrival_rate for stream in self._queue.streams}
+        shares = np.array([rates[name] for name in self._tails]) / sum(rates.values())
+        for found in zip(*(tail.estimates(times) for tail in tails), strict=False):
+            yield inversion.Estimate(*(shares @ np.array(found)).tolist())
 
 
 def _calls(queue: MulticlassQueue) -> float:

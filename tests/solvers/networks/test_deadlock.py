@@ -39,3 +39,10 @@ def test_the_least_population_that_locks(rule, least):
     with pytest.raises(Deadlock):
         check(star, rule, population=least)
     check(star, rule, population=least, think_time=1)
+
+
+def test_going_back_to_the_same_station_is_no_way_out():
+    routings = {"a": {"b": 1}, "b": {"a": 0.5, "b": 0.5}}
+    check(routings, "repeat_random", population=3)
+    with pytest.raises(Deadlock):
+        check(routings, "repeat_random", population=4)
