@@ -37,7 +37,7 @@ def named(method: Method[Any], request: SolveRequest, limits: Limits) -> Choice:
             pointer="/method",
         )
     features = model.features()
-    if not _fits(method, model, features):
+    if not method.fits(model, features):
         raise _refusal(method, model, features, "Leave `method` out to have one chosen, or send")
     return Choice(method, _cost(method, request, limits))
 
@@ -50,7 +50,7 @@ def merged(variants: Sequence[Method[Any]]) -> Method[Any]:
     def pick(model: Model) -> Method[Any]:
         features = model.features()
         return min(
-            variants, key=lambda v: (not _fits(v, model, features), len(features.keys() - v.covers))
+            variants, key=lambda v: (not v.fits(model, features), len(features.keys() - v.covers))
         )
 
     def objection(model: Model) -> str | None:
@@ -175,10 +175,6 @@ def _cost(method: Method[Any], request: SolveRequest, limits: Limits) -> float:
         states = method.states(request.model)
         limits.require("max_states", states, "The chain has {} states", "Make the model smaller.")
     return method.cost(request.model, request)
-
-
-def _fits(method: Method[Any], model: Model, features: Features) -> bool:
-    return method.covers.issuperset(features) and method.objection(model) is None
 
 
 def _objecting_as_most_do(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Generic, TypeVar
 
-from solvers.model.features import Feature
+from solvers.model.features import Feature, Features
 from solvers.model.request import SolveRequest
 from solvers.model.result import Accuracy, CurvePoint, Measures, SolvedInterval
 from solvers.work import Progress
@@ -84,6 +84,10 @@ class Method(Generic[Kind]):
     """The size of the chain that it works through, if the limit on states applies."""
     compiled: bool = False
     """Whether it calls a kernel."""
+
+    def fits(self, model: Kind, features: Features) -> bool:
+        """`features` are the model's, which a caller works out once for many methods."""
+        return self.covers.issuperset(features) and self.objection(model) is None
 
     def extras_for(self, model: Kind) -> frozenset[Extra]:
         return self.extras - self.withheld(model)

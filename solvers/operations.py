@@ -6,11 +6,12 @@ from typing import Any
 from solvers import catalogue, examples, fitting, logs, planning, staffing
 from solvers.evaluation import simulating, solving
 from solvers.model.chain_transitions import read_document
+from solvers.model.errors import InvalidRequest
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
 from solvers.model.result import MethodEntry, Result
 from solvers.model.simulate_request import SimulateRequest
-from solvers.model.validation import validate
+from solvers.model.validation import no_such, validate
 from solvers.simulation import comparison, replay
 from solvers.warming import compiled_share, warm
 from solvers.work import Operation, Work, run_whole
@@ -57,6 +58,8 @@ def restore(name: str, body: bytes) -> dict[str, Any]:
 
 def run(name: str, document: Any) -> Mapping[str, Any]:
     """Answer a request in this process: the body of `POST /v1/{name}` in, its result out."""
+    if name not in OPERATIONS:
+        raise InvalidRequest(no_such("operation", name, OPERATIONS))
     return run_whole(prepare(name, document))
 
 

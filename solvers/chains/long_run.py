@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from solvers.chains.pace import every, stage
 from solvers.chains.rates import Indices, sources
 from solvers.chains.steady import steady_cost, steady_with_error
 from solvers.model.errors import NotConverged
 from solvers.model.fields import Floats
+from solvers.pace import every, stage
 from solvers.work import Progress
 
 PASSING = -1

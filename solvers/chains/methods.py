@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from solvers.chains.long_run import closed_classes, long_run, long_run_cost
-from solvers.chains.pace import stage
 from solvers.chains.rates import Indices, moves
 from solvers.chains.transient import after_steps, after_steps_cost, transient, transient_cost
 from solvers.method import Extra, Method, Solution
@@ -15,6 +14,7 @@ from solvers.model.fields import Floats
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures, Snapshot
 from solvers.model.validation import echo
+from solvers.pace import stage
 from solvers.work import Progress
 
 # The most probabilities under `transient`.

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from solvers.chains.long_run import long_run, long_run_cost
-from solvers.chains.pace import every
 from solvers.chains.rates import Rates, moves
 from solvers.chains.squaring import NEGLIGIBLE, exponentials, powers, squaring_cost
 from solvers.model.errors import TooLarge
 from solvers.model.fields import Floats
+from solvers.pace import every
 from solvers.work import Progress, unwatched
 
 # A chain this near its long-run state never gets further from it.

@@ -1,14 +1,14 @@
 """The request to solve or simulate that a sweep or a plan repeats with other values."""
 
-import secrets
 from collections.abc import Mapping
 from typing import Any
 
 from solvers.evaluation import simulating, solving
 from solvers.model.limits import Limits
 from solvers.model.request import SolveRequest
-from solvers.model.simulate_request import SEEDS, SimulateRequest
+from solvers.model.simulate_request import SimulateRequest
 from solvers.model.validation import validate
+from solvers.seeds import given_or_drawn
 from solvers.work import Work
 
 Inner = SolveRequest | SimulateRequest
@@ -18,7 +18,7 @@ def seeded(verb: str, wrapped: dict[str, Any]) -> tuple[dict[str, Any], Mapping[
     """The request with one seed for all its points, and what a `Work` must report as drawn."""
     if verb != "simulate" or wrapped.get("seed") is not None:
         return wrapped, {}
-    wrapped = wrapped | {"seed": secrets.randbelow(SEEDS)}
+    wrapped = wrapped | {"seed": given_or_drawn(None)}
     return wrapped, {verb: wrapped}
 
 

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from scipy.optimize import brentq
@@ -44,8 +44,31 @@ def exponential_delay(rate: float, chance: float = 1.0, chance_of_none: float = 
     )
 
 
+# The wait and the response time, where each is known.
+Delays = tuple[Delay | None, Delay | None]
+
+
 def as_delay(distribution: Distribution) -> Delay:
     return Delay(longer=lambda time: float(distribution.survival(time)), scale=distribution.mean)
+
+
+def mixture(weights: Sequence[float], delays: Sequence[Delay]) -> Delay:
+    """A time that is each of `delays` with a chance in proportion to its weight."""
+    if len(delays) == 1:
+        return delays[0]
+    total = math.fsum(weights)
+    parts = [(weight / total, delay) for weight, delay in zip(weights, delays, strict=True)]
+
+    def longer(time: float) -> float:
+        return math.fsum(share * delay.longer(time) for share, delay in parts)
+
+    def within(time: float) -> float:
+        return math.fsum(
+            share * (delay.within(time) if delay.within else 1 - delay.longer(time))
+            for share, delay in parts
+        )
+
+    return Delay(longer, math.fsum(share * delay.scale for share, delay in parts), within)
 
 
 def wants_delays(request: ModelRequest) -> bool:

@@ -9,11 +9,7 @@ from solvers.model.request import SolveRequest
 
 def fitting(methods: Iterable[Method[Queue]], queue: Queue) -> list[Method[Queue]]:
     features = queue.features()
-    return [
-        method
-        for method in methods
-        if method.covers.issuperset(features) and method.objection(queue) is None
-    ]
+    return [method for method in methods if method.fits(queue, features)]
 
 
 def extras_of(methods: Iterable[Method[Queue]], queue: Queue) -> frozenset[Extra]:

@@ -1,6 +1,5 @@
 """The `simulate` operation: independent replications, grouped into parts."""
 
-import secrets
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
@@ -9,7 +8,9 @@ from solvers import checks
 from solvers.model.errors import TooLarge
 from solvers.model.limits import Limits
 from solvers.model.result import Result, Run
-from solvers.model.simulate_request import SEEDS, SimulateRequest, SimulationOptions
+from solvers.model.simulate_request import SimulateRequest, SimulationOptions
+from solvers.pace import SLICE_SECONDS
+from solvers.seeds import given_or_drawn
 from solvers.simulation import output, pointers, precision, report, transient
 from solvers.simulation.adequacy import adequacy_warnings
 from solvers.simulation.caveats import caveats
@@ -18,7 +19,6 @@ from solvers.simulation.output import Estimates
 from solvers.simulation.run import Observation, Tick
 from solvers.work import More, Part, Progress
 
-SLICE_SECONDS = 0.1
 MOST_PARTS = 1000
 # Every part repeats the pilot runs, so it does at least so many times their work.
 PILOTS_IN_A_PART = 25
@@ -103,7 +103,7 @@ class Simulation:
     compiled = True
 
     def __init__(self, request: SimulateRequest, limits: Limits) -> None:
-        seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
+        seed = given_or_drawn(request.seed)
         experiment = Experiment(request, seed)
         self.request, self.experiment = request, experiment
         self.drawn: Mapping[str, Any] = {"seed": seed} if request.seed is None else {}

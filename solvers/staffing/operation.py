@@ -1,7 +1,6 @@
 """Staffing as work: the formulas alone, or with a simulation of the day."""
 
 import itertools
-import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
@@ -10,7 +9,7 @@ import numpy as np
 from solvers.analysis import INSTANT_SECONDS
 from solvers.model.errors import InvalidRequest, TooLarge
 from solvers.model.limits import Limits
-from solvers.model.simulate_request import SEEDS
+from solvers.seeds import given_or_drawn
 from solvers.simulation.sampling.streams import Streams
 from solvers.simulation.simulation import Meter
 from solvers.staffing.day import Day, estimates
@@ -68,7 +67,7 @@ class VerifiedStaffing:
     def __init__(self, request: StaffingRequest) -> None:
         self._request, self._roster = request, Roster(request)
         self._check = check = request.verify if isinstance(request.verify, DayCheck) else DayCheck()
-        self._seed = secrets.randbelow(SEEDS) if check.seed is None else check.seed
+        self._seed = given_or_drawn(check.seed)
         seeded = check.model_dump(exclude_unset=True) | {"seed": self._seed}
         self.drawn: Mapping[str, Any] = {"verify": seeded} if check.seed is None else {}
         self._customers, intervals = float(self._roster.volumes.sum()), len(request.volumes)

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from solvers import checks
-from solvers.model.errors import NotConverged
+from solvers import checks, operations
+from solvers.model.errors import InvalidRequest, NotConverged
 from tests.support import queue, refusal, simulate, solve
 
 MM1 = queue(arrivals={"rate": 0.9}, service={"mean": 1})
@@ -37,3 +37,8 @@ def test_a_named_method_must_exist_and_fit():
 def test_a_result_that_cannot_be_right_is_withheld(system):
     with pytest.raises(NotConverged):
         checks.check({"method": {"name": "", "accuracy": "exact"}, "system": system})
+
+
+def test_an_unknown_operation_is_refused_with_the_nearest():
+    with pytest.raises(InvalidRequest, match=r'no operation "solv".*solve'):
+        operations.run("solv", {})

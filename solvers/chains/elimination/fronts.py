@@ -8,10 +8,10 @@ from scipy.sparse import csr_array
 
 from solvers.chains.elimination.dense import Panel, Trapped, put_back, take_out
 from solvers.chains.elimination.dissection import dissect
-from solvers.chains.pace import every, stage
 from solvers.chains.rates import Compressed, Indices, compressed, links_of
 from solvers.kernels import kernel, warm_up
 from solvers.model.fields import Floats
+from solvers.pace import every, stage
 from solvers.work import Progress
 
 # So many numbers take 1.2 GB.

@@ -8,10 +8,10 @@ from solvers.chains.elimination.bypass import Bypass, bypass
 from solvers.chains.elimination.dense import Trapped, put_back, take_out
 from solvers.chains.elimination.dissection import hubs
 from solvers.chains.elimination.fronts import frontal_visits
-from solvers.chains.pace import stage
 from solvers.chains.rates import jump_chain, links_of, sources
 from solvers.model.errors import NotConverged
 from solvers.model.fields import Floats
+from solvers.pace import stage
 from solvers.work import Progress
 
 # Dense elimination is the quicker on so few states, or once this share of all links exists.

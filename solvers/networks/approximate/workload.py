@@ -8,7 +8,7 @@ from solvers.model.fields import Floats
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.networks.approximate.crowd import UNLIMITED, Crowd
-from solvers.networks.product_form import is_alike_and_exponential, insensitivity_objection
+from solvers.networks.product_form import insensitivity_objection, is_alike_and_exponential
 from solvers.networks.stability import open_work, traffic_cost
 from solvers.networks.traffic.visits import visits_by_class
 from solvers.work import Progress

@@ -19,13 +19,13 @@ from solvers.networks.fork_join.stations import (
     holding_times,
     quadrature_cost,
 )
-from solvers.networks.meter import Meter
 from solvers.networks.single_class.convolution import Constants
 from solvers.networks.single_class.costs import JOIN_SECONDS
 from solvers.networks.single_class.line import Line, new_tally
 from solvers.networks.single_class.subnetwork import complements
 from solvers.networks.solution import Means
 from solvers.networks.traffic.visits import mean_visits, visits_cost
+from solvers.pace import Meter
 from solvers.work import Progress
 
 TOLERANCE = 1e-10

@@ -7,9 +7,9 @@ from itertools import product
 from solvers.model.network import CustomerClass, ResolvedNetwork
 from solvers.networks.jackson.hypoexponential import evaluation_cost, hypoexponential
 from solvers.networks.jackson.paths import Path, stage_count
-from solvers.networks.jackson.stations import Alone, mixture, service_delay
+from solvers.networks.jackson.stations import Alone
 from solvers.queues.birth_death.open_queue import OpenQueue
-from solvers.queues.percentiles import NO_DELAY, Delay
+from solvers.queues.percentiles import NO_DELAY, Delay, as_delay, mixture
 
 # A constant time, and how many exponential stages of each rate follow it.
 Stages = tuple[float, frozenset[tuple[float, int]]]
@@ -35,7 +35,7 @@ def whole_response(
         service = customers.service[path.stops[0]]
         if stage_count(service) is None:
             weights.append(path.chance)
-            delays.append(service_delay(service))
+            delays.append(as_delay(service))
             continue
         for chance, stages in _sums(customers, path, stations):
             sums[stages] += chance

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
@@ -18,6 +17,7 @@ from solvers.networks.product_form import STATION_FEATURES, insensitivity_object
 from solvers.networks.solution import Means, network_solution, with_classes
 from solvers.networks.stability import open_work, traffic_cost
 from solvers.networks.traffic.visits import visits_by_class
+from solvers.pace import stage
 from solvers.queues.percentiles import wants_delays
 from solvers.work import Progress
 

@@ -1,12 +1,11 @@
 """Each station of an open network, which in the long run holds what it would hold alone."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.distributions import Distribution, Exponential
+from solvers.model.distributions import Exponential
 from solvers.model.fields import Floats
 from solvers.model.network import Node
 from solvers.model.queue import Queue
@@ -14,12 +13,10 @@ from solvers.queues.birth_death import poisson, state_delays
 from solvers.queues.birth_death.long_run import LongRun
 from solvers.queues.birth_death.open_queue import OpenQueue
 from solvers.queues.birth_death.rates import StationRates
-from solvers.queues.percentiles import NO_DELAY, Delay
+from solvers.queues.percentiles import NO_DELAY, Delays
 
 # With less work than this, a station is as good as empty, and its formulas would underflow.
 LEAST_WORK = 1e-200
-
-Delays = tuple[Delay | None, Delay | None]
 
 
 class Occupancy(NamedTuple):
@@ -94,27 +91,3 @@ class Alone:
             prob_busy=float(shares[present >= node.servers].sum()),
             prob_empty=float(shares[0]) if present[0] == 0 else 0.0,
         )
-
-
-def service_delay(service: Distribution) -> Delay:
-    """The stay at a delay station."""
-    return Delay(lambda time: float(service.survival(time)), service.mean)
-
-
-def mixture(weights: Sequence[float], delays: Sequence[Delay]) -> Delay:
-    """A time that is each of `delays` with a chance in proportion to its weight."""
-    if len(delays) == 1:
-        return delays[0]
-    total = math.fsum(weights)
-    parts = [(weight / total, delay) for weight, delay in zip(weights, delays, strict=True)]
-
-    def longer(time: float) -> float:
-        return math.fsum(share * delay.longer(time) for share, delay in parts)
-
-    def within(time: float) -> float:
-        return math.fsum(
-            share * (delay.within(time) if delay.within else 1 - delay.longer(time))
-            for share, delay in parts
-        )
-
-    return Delay(longer, math.fsum(share * delay.scale for share, delay in parts), within)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.network import ResolvedNetwork
@@ -11,9 +10,18 @@ from solvers.model.result import Measures
 from solvers.model.validation import echo
 from solvers.networks.jackson.journeys import response_cost, whole_response, whole_wait
 from solvers.networks.jackson.paths import NotExact, Paths
-from solvers.networks.jackson.stations import Alone, Delays, mixture, service_delay
+from solvers.networks.jackson.stations import Alone
 from solvers.networks.solution import station_names
-from solvers.queues.percentiles import NO_DELAY, Delay, delay_measures, evaluations
+from solvers.pace import stage
+from solvers.queues.percentiles import (
+    NO_DELAY,
+    Delay,
+    Delays,
+    as_delay,
+    delay_measures,
+    evaluations,
+    mixture,
+)
 from solvers.work import Progress
 
 _WAY_OUT = "/v1/simulate can estimate them."
@@ -66,7 +74,7 @@ def _at_stations(
         measures = solution.stations[station.node.name]
         by_class = list(measures.get("classes", {}).values())
         if station.node.is_delay:
-            stays = [service_delay(c.service[index]) for c in network.visitors(index)]
+            stays = [as_delay(c.service[index]) for c in network.visitors(index)]
             weights = flows[[index in c.service for c in network.classes], index].tolist()
             yield (NO_DELAY, mixture(weights, stays)), [measures]
             yield from (

@@ -8,7 +8,6 @@ from scipy.sparse.csgraph import connected_components
 
 from solvers.chains.elimination.visits import slice_cost
 from solvers.chains.iteration import iterate, iteration_cost
-from solvers.chains.pace import stage
 from solvers.chains.rates import moves, sources
 from solvers.chains.steady import Steady, steady_cost, steady_with_error
 from solvers.method import Solution
@@ -20,6 +19,7 @@ from solvers.networks.markov.measures import solution_of
 from solvers.networks.markov.size import count_states, row_width
 from solvers.networks.markov.space import Space
 from solvers.networks.markov.stops import phase_count, plan_of
+from solvers.pace import stage
 from solvers.work import Progress
 
 EXACT_ERROR = 1e-9

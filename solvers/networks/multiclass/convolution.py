@@ -12,7 +12,6 @@ from scipy import special
 
 from solvers.model.fields import Floats
 from solvers.networks.halving import without_each
-from solvers.networks.meter import Meter
 from solvers.networks.multiclass import wide
 from solvers.networks.multiclass.lattice import Population, strides_of
 from solvers.networks.multiclass.load import Load, Outline, Sight, free_passage
@@ -20,6 +19,7 @@ from solvers.networks.multiclass.passes import Split
 from solvers.networks.multiclass.series import Series, divisions, pass_seconds
 from solvers.networks.multiclass.station import Occupancy, head_length
 from solvers.networks.multiclass.wide import Wide
+from solvers.pace import Meter
 
 
 class Convolution:

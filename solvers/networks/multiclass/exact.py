@@ -11,7 +11,6 @@ from solvers.model.features import Feature
 from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.request import SolveRequest
 from solvers.networks import curve
-from solvers.networks.meter import Meter
 from solvers.networks.multiclass import convolution, mean_values
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Outline, load_of
@@ -19,6 +18,7 @@ from solvers.networks.multiclass.measures import add_states, solution_of, viewpo
 from solvers.networks.product_form import STATION_FEATURES, insensitivity_objection
 from solvers.networks.stability import traffic_cost
 from solvers.networks.traffic.visits import mean_visits, visits_cost
+from solvers.pace import Meter
 from solvers.work import Progress
 
 MOST_PROBABILITIES = 5_000_000

@@ -5,11 +5,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from solvers.networks.meter import SLICE_SECONDS
 from solvers.networks.multiclass import recursion
 from solvers.networks.multiclass.lattice import Population
 from solvers.networks.multiclass.load import Load, Outline, Sight, free_passage
 from solvers.networks.multiclass.rows import padded
+from solvers.pace import SLICE_SECONDS
 from solvers.work import Progress
 
 

@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from solvers.model.fields import Floats
-from solvers.networks.meter import Meter
 from solvers.networks.multiclass import passes
 from solvers.networks.multiclass.lattice import Counts, strides_of
 from solvers.networks.multiclass.wide import Wide, widen
+from solvers.pace import Meter
 
 SLICE_POINTS = 4_000_000
 CALL_SECONDS = 3e-5

@@ -7,10 +7,10 @@ from scipy import special
 
 from solvers.model.fields import Floats
 from solvers.model.network import Node
-from solvers.networks.meter import Meter
 from solvers.networks.multiclass import wide
 from solvers.networks.multiclass.series import Series
 from solvers.networks.product_form import settling_point
+from solvers.pace import Meter
 
 
 def head_length(node: Node, closed: int, is_mixed: bool) -> int:

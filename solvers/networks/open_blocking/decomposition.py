@@ -14,7 +14,6 @@ from solvers.model.request import SolveRequest
 from solvers.model.stability import require_stable
 from solvers.model.validation import echo
 from solvers.networks.deadlock import require_no_deadlock
-from solvers.networks.meter import SLICE_SECONDS
 from solvers.networks.open_blocking import sweeps
 from solvers.networks.open_blocking.layout import (
     downstream_order,
@@ -24,6 +23,7 @@ from solvers.networks.open_blocking.layout import (
 )
 from solvers.networks.open_blocking.measures import solution_of
 from solvers.networks.open_blocking.sweeps import Records
+from solvers.pace import SLICE_SECONDS
 from solvers.work import Progress
 
 # The mean relative change in a sweep at which the stations have settled.

@@ -11,9 +11,7 @@ from solvers.networks.single_class.parts import line_states
 from solvers.networks.single_class.scaled import division, running_products
 from solvers.networks.solution import MOST_NAMED
 from solvers.queues.birth_death import delays
-from solvers.queues.percentiles import NO_DELAY, Delay
-
-Delays = tuple[Delay | None, Delay | None]
+from solvers.queues.percentiles import NO_DELAY, Delays
 
 
 def line_marginal(line: Line, rest_cycles: Floats, population: int) -> Floats:

@@ -12,11 +12,11 @@ from solvers.model.network import Network, ResolvedNetwork
 from solvers.model.network.resolved import Mask
 from solvers.model.request import SolveRequest
 from solvers.networks.curve import curve_cost, curve_point, curve_populations, with_populations
-from solvers.networks.meter import SLICE_SECONDS, Meter
 from solvers.networks.single_class import recursion
 from solvers.networks.single_class.recursion import WHOLE, WITHOUT_BOTTLENECK
 from solvers.networks.solution import Means, network_solution
 from solvers.networks.traffic.visits import mean_visits, visits_cost
+from solvers.pace import SLICE_SECONDS, Meter
 from solvers.queues.percentiles import wants_delays
 from solvers.work import Progress
 

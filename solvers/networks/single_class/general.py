@@ -13,7 +13,6 @@ from solvers.model.network import Network
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
 from solvers.networks.curve import curve_point, curve_populations, with_populations
-from solvers.networks.meter import Meter
 from solvers.networks.single_class import distributions, norton
 from solvers.networks.single_class.costs import POOL_SECONDS, cost, delays_cost
 from solvers.networks.single_class.line import Tally, new_tally
@@ -22,6 +21,7 @@ from solvers.networks.single_class.pool import Pool
 from solvers.networks.single_class.subnetwork import Subnetwork, complements, with_lines
 from solvers.networks.solution import Means, network_solution, with_classes
 from solvers.networks.traffic.visits import mean_visits, visits_cost
+from solvers.pace import Meter
 from solvers.queues.percentiles import delay_measures, wants_delays
 from solvers.work import Progress
 

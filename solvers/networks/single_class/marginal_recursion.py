@@ -13,7 +13,6 @@ import numpy as np
 
 from solvers.kernels import kernel_with, warm_up
 from solvers.model.fields import Floats
-from solvers.networks.meter import Meter
 from solvers.networks.single_class.line import (
     EMPTY_TAIL,
     Line,
@@ -25,6 +24,7 @@ from solvers.networks.single_class.line import (
 )
 from solvers.networks.single_class.scaled import Scaled, power_of_two, split
 from solvers.networks.single_class.subnetwork import Subnetwork
+from solvers.pace import Meter
 from solvers.work import unwatched
 
 

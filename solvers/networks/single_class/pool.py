@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.model.fields import Floats
-from solvers.networks.meter import Meter
 from solvers.networks.single_class.parts import Parts
 from solvers.networks.single_class.scaled import division, running_products
+from solvers.pace import Meter
 
 # A distribution that is about normal falls out of a double's range within this many deviations.
 DEVIATIONS = 39

@@ -6,8 +6,8 @@ from typing import ClassVar, Self, TypeVar
 
 from solvers.model.fields import Floats
 from solvers.networks.halving import without_each
-from solvers.networks.meter import Meter
 from solvers.networks.single_class.line import Line, Tally, new_tally
+from solvers.pace import Meter
 
 
 class Subnetwork(ABC):

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.chains.pace import stage
 from solvers.chains.rates import sources
 from solvers.chains.steady import steady_cost, steady_with_error
 from solvers.model.errors import NotConverged, TooLarge
 from solvers.model.fields import Floats
 from solvers.model.network import CustomerClass, ResolvedNetwork
 from solvers.networks.traffic.draining import drain, draining_cost, half_life
+from solvers.pace import stage
 from solvers.work import Progress
 
 # The relative error that iteration may leave in the rarest station's visits.

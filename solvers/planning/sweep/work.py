@@ -8,12 +8,13 @@ from typing import Any
 from solvers.analysis import INSTANT_SECONDS
 from solvers.model.errors import SojournError, TooLarge
 from solvers.model.limits import Limits
+from solvers.pace import REPORT_SECONDS
 from solvers.planning.sweep import mistakes, size
 from solvers.planning.sweep.grid import Grid
 from solvers.planning.sweep.mistakes import Tried
 from solvers.planning.sweep.request import SweepRequest
 from solvers.planning.wrapped import seeded
-from solvers.simulation.simulation import MOST_PARTS, SLICE_SECONDS
+from solvers.simulation.simulation import MOST_PARTS
 from solvers.work import Part, Progress, run_whole
 
 # To validate a point, choose its method and check its result: for each, and for each of its values.
@@ -114,4 +115,4 @@ class _Meter:
         if time.monotonic() >= self._due:
             self._share = max(self._share, (self.finished + share) / self._points)
             self._progress(self._share)
-            self._due = time.monotonic() + SLICE_SECONDS / 2
+            self._due = time.monotonic() + REPORT_SECONDS

@@ -4,7 +4,6 @@ import dataclasses
 
 from scipy.sparse import csr_array, diags_array
 
-from solvers.chains.pace import stage
 from solvers.chains.transient import transient, transient_cost
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
@@ -13,6 +12,7 @@ from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Snapshot
+from solvers.pace import stage
 from solvers.queues.birth_death.rates import StationRates
 from solvers.queues.birth_death.reach import states_reached
 from solvers.queues.birth_death.state_dependent import occupancy

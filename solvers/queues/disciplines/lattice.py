@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.distributions import Distribution, Geometric
 from solvers.model.distributions.exponentials import Numbers
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
+from solvers.pace import stage
 from solvers.queues import inversion
 from solvers.queues.inversion import Transform
 from solvers.queues.percentiles import Delay, delay_measures

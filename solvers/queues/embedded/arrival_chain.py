@@ -13,10 +13,10 @@ import numpy as np
 from scipy import optimize
 from scipy.linalg import lapack
 
-from solvers.chains.pace import stage
 from solvers.model.distributions.expectation import expect
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
+from solvers.pace import stage
 from solvers.queues.embedded.counts import Counts, chance_of_none, counts, counts_cost
 from solvers.queues.tangent import above_tangent
 from solvers.work import Progress

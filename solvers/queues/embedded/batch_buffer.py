@@ -6,13 +6,13 @@ That gives the services that start at each level from those below it, without a 
 
 import numpy as np
 
-from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
+from solvers.pace import stage
 from solvers.queues.embedded.batch_fill import Fill, Partial, Whole
 from solvers.queues.embedded.buffers import CEILING, one_server_measures
 from solvers.queues.embedded.counts import chance_of_none

@@ -9,9 +9,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from solvers.chains.pace import stage
 from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
+from solvers.pace import stage
 from solvers.queues.birth_death import poisson
 from solvers.queues.embedded.counts import FLOOR, Counts, counts, counts_cost
 from solvers.queues.sequences import size_chances

@@ -7,12 +7,12 @@ and a first service change only how a busy period opens.
 
 import numpy as np
 
-from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.features import Feature
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
+from solvers.pace import stage
 from solvers.queues.embedded.buffers import CEILING, one_server_measures, state_count
 from solvers.queues.embedded.counts import FLOOR, Counts, chance_of_none, counts, counts_cost
 from solvers.queues.embedded.openings import opening

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
-from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.multiclass import MulticlassQueue, Stream
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
 from solvers.model.validation import echo
-from solvers.queues.percentiles import Delay, delay_measures, wants_delays
+from solvers.pace import stage
+from solvers.queues.percentiles import Delay, delay_measures, mixture, wants_delays
 from solvers.work import Progress
 
 _SUMMED = ("utilization", "throughput", "mean_in_system", "mean_in_queue")
@@ -149,13 +149,8 @@ def _add_delays(
 
 
 def _mixture(delays: Sequence[Delay | None], shares: Sequence[float]) -> Delay | None:
-    parts = [(share, delay) for share, delay in zip(shares, delays, strict=True) if delay]
-    if len(parts) < len(delays):
-        return None
-    return Delay(
-        longer=lambda time: math.fsum(share * delay.longer(time) for share, delay in parts),
-        scale=math.fsum(share * delay.scale for share, delay in parts),
-    )
+    known = [delay for delay in delays if delay]
+    return mixture(shares, known) if len(known) == len(delays) else None
 
 
 def _warnings(

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from solvers import checks
-from solvers.chains.pace import stage
 from solvers.method import Solution
 from solvers.model.fields import Floats
 from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import Measures
+from solvers.pace import stage
 from solvers.queues.percentiles import Delay, delay_measures, wants_delays
 from solvers.queues.phase_type import delays, sizing, transient
 from solvers.queues.phase_type.levels import Levels, Tally, most_present

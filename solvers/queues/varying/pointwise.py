@@ -7,7 +7,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from solvers.chains.pace import stage
 from solvers.method import Extra, Method, Solution
 from solvers.model.errors import TooLarge
 from solvers.model.features import Feature
@@ -15,6 +14,7 @@ from solvers.model.queue import Queue
 from solvers.model.request import SolveRequest
 from solvers.model.result import SolvedInterval, Values
 from solvers.model.stability import lasting_work, require_stable
+from solvers.pace import stage
 from solvers.queues.varying.averages import overall
 from solvers.queues.varying.backlog import Backlog, Fluid
 from solvers.queues.varying.carry import carried, random_lines

@@ -1,6 +1,5 @@
 """The `compare` operation: several models on common random numbers, each against the first."""
 
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,8 +8,8 @@ from solvers.model.compare_request import Compared, CompareRequest
 from solvers.model.errors import InvalidRequest, pointer_to
 from solvers.model.limits import Limits
 from solvers.model.result import Result
-from solvers.model.simulate_request import SEEDS
 from solvers.model.validation import echo
+from solvers.seeds import given_or_drawn
 from solvers.simulation import report, transient
 from solvers.simulation.comparison.ensemble import Ensemble, Member, blamed_on, difference
 from solvers.simulation.output import Estimate, Estimates
@@ -25,7 +24,7 @@ class Comparison:
     compiled = True
 
     def __init__(self, request: CompareRequest, limits: Limits) -> None:
-        seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
+        seed = given_or_drawn(request.seed)
         self.drawn: Mapping[str, Any] = {"seed": seed} if request.seed is None else {}
         self._request, self._names = request, list(request.models)
         members = []

@@ -1,7 +1,6 @@
 """A replay as a piece of work: from the request to the result."""
 
 import math
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, cast
 
@@ -11,8 +10,8 @@ from solvers.analysis import INSTANT_SECONDS
 from solvers.model.limits import Limits
 from solvers.model.replay_request import ReplayRequest
 from solvers.model.replay_result import ReplayedStation, ReplayResult
-from solvers.model.simulate_request import SEEDS
 from solvers.model.validation import echo
+from solvers.seeds import given_or_drawn
 from solvers.simulation.events.records import NONE
 from solvers.simulation.replay.history import History, StationHistory, play
 from solvers.simulation.replay.measures import Measurer
@@ -44,7 +43,7 @@ class Replay:
     def __init__(self, request: ReplayRequest, limits: Limits) -> None:
         self._request, self._script = request, _script(request)
         self._script.check()
-        self._seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
+        self._seed = given_or_drawn(request.seed)
         self.drawn: Mapping[str, Any] = {"seed": self._seed} if request.uses_chance else {}
         self.cost = _cost(request, self._script)
         limits.require_affordable(self.cost, "Replay fewer customers.")

@@ -8,6 +8,7 @@ from scipy import integrate, special
 
 from solvers.model.request import SolveRequest
 from solvers.model.validation import validate
+from solvers.queues import inversion
 from solvers.queues.multiclass.interruptions import failures
 from tests.solvers.queues.multiclass.models import classes, simulate_one_server, tail
 from tests.support import close, queue, solve
@@ -193,3 +194,18 @@ def test_failures_agree_with_integration(service, rate):
             lambda x: powers(x) * time.density(x), 0, 80, points=[0.5, 1.5], epsrel=1e-9
         )
     assert failures(time, rate) == close(expected * [rate, rate**2, rate**2], 1e-7)
+
+
+def test_a_poor_inversion_at_the_systems_percentile_alone_is_owned_up_to(monkeypatch):
+    model = classes("priority", (0.3, 1), (0.4, 1))
+    sound = solve(model, percentiles=[90])
+    assert sound["method"]["accuracy"] == "exact"
+    (point,) = sound["system"]["wait_percentiles"]
+    invert = inversion.invert
+
+    def poor_there(transform, time, **options):
+        found = invert(transform, time, **options)
+        return found._replace(error=1e-3) if math.isclose(time, point["time"]) else found
+
+    monkeypatch.setattr(inversion, "invert", poor_there)
+    assert "`wait_percentiles` is approximate" in solve(model, percentiles=[90])["warnings"][0]

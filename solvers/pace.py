@@ -1,15 +1,36 @@
-"""The progress of work whose pieces each have an estimate in seconds."""
+"""Progress of work that has stages, or steps too short to report one by one."""
 
 import math
+import time
 from collections.abc import Iterator
 
 from solvers.work import Progress
 
+# Nothing interrupts a kernel, so it runs for about this long between reports.
 SLICE_SECONDS = 0.1
+REPORT_SECONDS = SLICE_SECONDS / 2
+
+
+def stage(progress: Progress, start: float, end: float) -> Progress:
+    """The progress of a stage that takes the whole from one share to another."""
+    return lambda share: progress(start + share * (end - start))
+
+
+def every(progress: Progress) -> Progress:
+    """Progress that may be called at every step, and is passed on now and then."""
+    due = 0.0
+
+    def report(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            progress(min(share, 1.0))
+            due = time.monotonic() + REPORT_SECONDS
+
+    return report
 
 
 class Meter:
-    """Reports the share of the estimated seconds that is spent."""
+    """The progress of work whose pieces each have an estimate in seconds."""
 
     def __init__(self, seconds: float, progress: Progress) -> None:
         self._seconds, self._progress, self._spent = seconds, progress, 0.0
