@@ -17,7 +17,7 @@ from tests.docs.pages import PAGES, ROOT, blocks
 from tests.service.processes import SOJOURN, environment
 
 # These have tests of their own, which check their prose too.
-APART = {"adding-a-method.md", "guide-web-service.md"}
+APART = {"adding-a-method.md", "client.md", "command-line.md", "guide-web-service.md"}
 # These install, serve or measure, which the tests of the package and of compose, and CI, do.
 NOT_RUN = re.compile(r"^(make|docker|pip|python3? -m|\S*bin/|source|sojourn serve).*", re.M)
 ADDRESS = re.compile(r"(http://)?(localhost|127\.0\.0\.1):8000")
@@ -45,7 +45,7 @@ class Reader:
         self.service, self.names, self.outputs = service, {}, []
 
     def sh(self, text):
-        variables = environment(COLUMNS=100)
+        variables = environment(COLUMNS=100, SOJOURN_URL="")
         script = SHELL + NOT_RUN.sub("", text)
         self.outputs.append(subprocess.check_output(["sh", "-c", script], env=variables, text=True))
 
@@ -69,7 +69,10 @@ class Reader:
             assert_shows(json.loads(text, parse_float=Decimal), json.loads(self.outputs.pop()))
 
     def text(self, text):
-        assert [line.rstrip() for line in self.outputs.pop().splitlines()] == text.splitlines()
+        """What was printed last. A line of three dots stands for any lines."""
+        printed = "".join(f"{line.rstrip()}\n" for line in self.outputs.pop().splitlines())
+        pattern = "(.*\n)*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n", text)))
+        assert re.fullmatch(pattern, printed), printed
 
 
 def assert_shows(shown, found):
@@ -96,6 +99,7 @@ def examples(page):
 def test_the_examples_run_as_shown(page, service, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setenv("SOJOURN_URL", service.url)
     shutil.copytree(ROOT / "examples", "examples")
     Path("calls.csv").write_text("".join(runpy.run_path("examples/call_centre_log.py")["week"]()))
     reader = Reader(service)

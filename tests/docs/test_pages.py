@@ -1,35 +1,32 @@
-import json
 import re
-
-import pytest
 
 from service.settings import Settings
 from tests.docs import methods_table
-from tests.support import solve
-
-DOCS = methods_table.PAGE.parent
-PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
-TEXT = {page: page.read_text(encoding="utf-8") for page in PAGES}
-MODELS = [
-    block for text in TEXT.values() for block in re.findall(r'```json\n({"kind".*?)```', text, re.S)
-]
+from tests.docs.pages import PAGES, ROOT
 
 
 def test_the_table_of_methods_is_the_catalogue():
-    assert TEXT[methods_table.PAGE] == methods_table.current_page()
+    assert PAGES["methods.md"] == methods_table.current_page()
 
 
 def test_every_setting_is_described():
-    described = set(re.findall(r"^\| `SOJOURN_(\w+)`", TEXT[DOCS / "operations.md"], re.M))
+    described = set(re.findall(r"^\| `SOJOURN_(\w+)`", PAGES["operations.md"], re.M))
     assert described == {name.upper() for name in Settings.model_fields} | {"CACHE_DIR"}
 
 
-@pytest.mark.parametrize("model", MODELS, ids=range(len(MODELS)))
-def test_every_model_shown_solves(model):
-    assert solve(json.loads(model))["system"]
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES if f"(docs/{page})" not in PAGES["README.md"]] == ["README.md"]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", PAGES[page], re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
 def test_links_lead_somewhere():
-    for page, text in TEXT.items():
-        for target in re.findall(r"\]\(([\w./-]+)[#)]", text):
-            assert (page.parent / target).exists(), (page.name, target)
+    for page, text in PAGES.items():
+        folder = ROOT if page == "README.md" else ROOT / "docs"
+        for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", text):
+            target = folder / (file or page)
+            assert target.exists(), (page, file)
+            assert not anchor or anchor in anchors(target.name), (page, file, anchor)

@@ -1,39 +1,14 @@
-"""What the README and examples/ show is what really happens."""
+"""The scripts in examples/ do what they say."""
 
-import json
 import re
-import shutil
 import subprocess
 import sys
 
-import pytest
-
 from tests.service.processes import ROOT, environment
-
-BLOCKS = re.findall(r"```\w+\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)
 
 
 def output(*command):
     return subprocess.check_output(command, env=environment(no_proxy="*"), text=True, timeout=100)
-
-
-def example_and_output(service, start):
-    place = next(place for place, block in enumerate(BLOCKS) if block.startswith(start))
-    return BLOCKS[place].replace("http://127.0.0.1:8000", service.url), BLOCKS[place + 1]
-
-
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-def test_the_curl_example(service):
-    def rounded(text):
-        return json.loads(text, parse_float=lambda number: f"{float(number):.10g}")
-
-    command, shown = example_and_output(service, "curl")
-    assert rounded(output("sh", "-c", command)) == rounded(shown)
-
-
-def test_the_httpx_example(service):
-    script, shown = example_and_output(service, "import httpx")
-    assert output(sys.executable, "-c", script) == shown
 
 
 def test_the_script_on_measured_times(service, tmp_path):
