@@ -35,10 +35,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        short = key[:LONGEST_KEY].encode(errors="replace").decode() + "..." * (
-            len(key) > LONGEST_KEY
-        )
-        quoted = json.dumps(short, ensure_ascii=False)
+        short = key[:LONGEST_KEY].encode(errors="replace").decode()
+        quoted = json.dumps(short + "..." * (len(key) > LONGEST_KEY), ensure_ascii=False)
         raise NotJson(f"The key {quoted} appears twice in one object. Keep one.")
     return found
 

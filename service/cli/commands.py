@@ -2,7 +2,7 @@
 
 from typer import Context
 
-from service.cli import options, requests
+from service.cli import building, options
 from service.cli.running import run
 
 
@@ -21,7 +21,7 @@ def solve(
     url: options.Url = None,
 ) -> None:
     """Analyse a model, exactly or approximately."""
-    run(requests.solve, context.params)
+    run(building.solve, context.params)
 
 
 def simulate(
@@ -43,7 +43,7 @@ def simulate(
     url: options.Url = None,
 ) -> None:
     """Simulate a model, with confidence intervals."""
-    run(requests.simulate, context.params)
+    run(building.simulate, context.params)
 
 
 def compare(
@@ -64,7 +64,7 @@ def compare(
     url: options.Url = None,
 ) -> None:
     """Simulate several models on common random numbers, each against the first."""
-    run(requests.compare, context.params)
+    run(building.compare, context.params)
 
 
 def sweep(
@@ -87,7 +87,7 @@ def sweep(
     url: options.Url = None,
 ) -> None:
     """Answer a model at every combination of some values."""
-    run(requests.sweep, context.params)
+    run(building.sweep, context.params)
 
 
 def plan(
@@ -112,7 +112,7 @@ def plan(
     url: options.Url = None,
 ) -> None:
     """Find the least capacity, or the most load, that meets targets."""
-    run(requests.plan, context.params)
+    run(building.plan, context.params)
 
 
 def staffing(
@@ -125,7 +125,7 @@ def staffing(
     url: options.Url = None,
 ) -> None:
     """Find the servers that each interval of a day needs."""
-    run(requests.staffing, context.params)
+    run(building.staffing, context.params)
 
 
 def fit(
@@ -146,7 +146,7 @@ def fit(
     url: options.Url = None,
 ) -> None:
     """Build a model from a log, or fit distributions to `samples`."""
-    run(requests.fit, context.params)
+    run(building.fit, context.params)
 
 
 def replay(
@@ -170,7 +170,7 @@ def replay(
     url: options.Url = None,
 ) -> None:
     """Play a log, or given times, through customer by customer."""
-    run(requests.replay, context.params)
+    run(building.replay, context.params)
 
 
 def methods(
@@ -180,7 +180,7 @@ def methods(
     url: options.Url = None,
 ) -> None:
     """List the methods of analysis."""
-    run(requests.methods, context.params)
+    run(building.methods, context.params)
 
 
 ALL = (solve, simulate, compare, sweep, plan, staffing, fit, replay, methods)

@@ -8,6 +8,11 @@ from typing import Any
 from service.cli.errors import Misuse
 
 MOST_IN_RANGE = 1_000_000
+# The flags that make the query of the log routes.
+OF_LOGS = (
+    *("servers", "arrival", "start", "end", "service", "date"),
+    *("time_unit", "date_order", "timezone"),
+)
 
 _LISTS = ("percentiles", "thresholds", "times")
 _WORDS = {"null": None, "true": True, "false": False}

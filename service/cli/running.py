@@ -82,12 +82,10 @@ def _run(build: Build, flags: Flags) -> int:
 
 
 def _form(flags: Flags) -> str:
-    form, *others = [name for name in ("json", "csv", "model_only") if flags.take(name)] or [
-        "tables"
-    ]
-    if others:
-        raise Misuse(f"Give {flag_of(form)} or {flag_of(others[0])}, not both.")
-    return form
+    forms = [name for name in ("json", "csv", "model_only") if flags.take(name)]
+    if len(forms) > 1:
+        raise Misuse(f"Give {flag_of(forms[0])} or {flag_of(forms[1])}, not both.")
+    return forms[0] if forms else "tables"
 
 
 def _data(form: str, request: Request, result: dict[str, Any]) -> str:

@@ -2,17 +2,17 @@
 
 import re
 
-from service.cli.flags import flag_of
+from service.cli.flags import OF_LOGS, flag_of
 
 _ROUTE = re.compile(r"/v1/(?:logs/)?(solve|simulate|compare|replay|sweep|plan|fit|methods)\b")
 _SWITCH = re.compile(r'(?<=[Aa]dd )"(verify|curve)": true')
 _MODEL = re.compile(r"(?<![\w/])(/solve|/simulate)?/model(?=/)")
 
-_OPTION = "servers|arrival|start|end|service|date|time_unit|date_order|timezone"
+_OPTION = "|".join(OF_LOGS)
 _IN_QUERY = re.compile(rf"`({_OPTION})` in the query")
 _ASSIGNED = re.compile(rf"(?<=[ (])({_OPTION})=(?=(\w)?)")
 _QUOTED = re.compile(r"`((?<=with `)arrival|(?<=with `)service|start|end|date_order|timezone)`")
-_OF_LOGS = {
+_LOG_PHRASES = {
     " to the query": "",
     "in the query": "by flag",
     "the query": "flags",
@@ -30,7 +30,7 @@ def of_commands(text: str, operation: str) -> str:
         text = _ASSIGNED.sub(lambda found: flag_of(found[1]) + " " * bool(found[2]), text)
         for option in (_IN_QUERY, _QUOTED):
             text = option.sub(lambda found: flag_of(found[1]), text)
-        for theirs, ours in _OF_LOGS.items():
+        for theirs, ours in _LOG_PHRASES.items():
             text = text.replace(theirs, ours)
     return text
 

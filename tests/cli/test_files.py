@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from service.cli.reading.logs import is_log
+from service.cli.reading.log_or_request import is_log
 from service.cli.reading.source import Source
 from service.cli.reading.yaml_core import read_yaml
 from tests.cli.running import DESK, DESK_WAIT, answer, refusal, sojourn

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from service.cli.errors import Failure, Misuse
-from service.cli.flags import Flags, assignment, bounds_of, flag_of, value_of, values_of
-from service.cli.reading.logs import is_log
+from service.cli.flags import OF_LOGS, Flags, assignment, bounds_of, flag_of, value_of, values_of
+from service.cli.reading.log_or_request import is_log
 from service.cli.reading.source import Source, pointer_to
 from service.cli.request import Request
 
@@ -21,10 +21,6 @@ _COMMANDS = {
     "vary": "sweep",
 }
 _OF_SIMULATIONS = ("seed", "replications", "customers", "duration", "warmup", "confidence")
-_OF_LOGS = (
-    *("servers", "arrival", "start", "end", "service", "date"),
-    *("time_unit", "date_order", "timezone"),
-)
 
 
 def solve(flags: Flags, most_bytes: int | None) -> Request:
@@ -129,6 +125,7 @@ def _with_fields(request: Request, flags: Flags, *under: str) -> Request:
         if (value := flags.field(name)) is not None:
             request.put((*under, name), value, flag_of(name))
         elif not any(pointer_to(under).startswith(at) for at in request.origins):
+            # A bare model has no room for this field, so a call for it is a call for the flag.
             request.origins[pointer_to((*under, name))] = flag_of(name)
     return request
 
@@ -181,7 +178,7 @@ def _add_target(request: Request, flag: str, text: str, end: str) -> None:
 
 def _log_or_whole(operation: str, flags: Flags, most_bytes: int | None, wanted: str) -> Request:
     source = Source(flags.take("file"), most_bytes)
-    query = {name: text for name in _OF_LOGS if (text := flags.text(name)) is not None}
+    query = {name: text for name in OF_LOGS if (text := flags.text(name)) is not None}
     if not is_log(source):
         for name in query:
             raise Misuse(f"{flag_of(name)} is for a log, and {source.name} holds a request.")
@@ -189,5 +186,5 @@ def _log_or_whole(operation: str, flags: Flags, most_bytes: int | None, wanted: 
     for name in flags.left():
         if flags.take(name):
             raise Misuse(f"{flag_of(name)} is for a request, and {source.name} is a log.")
-    origins = {"": source.name} | {f"/{name}": flag_of(name) for name in _OF_LOGS}
+    origins = {"": source.name} | {f"/{name}": flag_of(name) for name in OF_LOGS}
     return Request(f"logs/{operation}", {**query, "file": source.content}, {**origins})
