@@ -173,3 +173,42 @@ def test_the_methods_are_listed():
     listed = printed("methods --all")
     for method in operations.methods():
         assert f"{method['name']} ({method['kind']}, {method['accuracy']})" in listed
+
+
+def test_a_field_that_was_written_in_another_unit_is_labelled_with_the_models():
+    text = printed("simulate desk.yaml --gradients --seed 1 --customers 2000")
+    gradients = text[text.index("Gradients") :]
+    *field, gradient = row(gradients, "utilization")[:3]
+    assert (field, float(gradient)) == (["/arrivals/rate", "(/min)"], pytest.approx(0.4, rel=0.05))
+    assert row(gradients, "mean_wait")[0] == "(min)"
+    assert "/arrivals/rate (/min) " in printed("sweep desk.yaml --vary arrivals/rate=1,2")
+    assert "/arrivals/rate (" not in printed("sweep desk.yaml --vary arrivals/rate=60/h")
+
+
+def test_a_route_to_a_station_with_the_name_of_a_time_has_no_unit():
+    first = {"name": "a", "arrivals": {"rate": 1}, "service": {"mean": 0.5}, "routing": {"end": 1}}
+    stations = [first, {"name": "end", "service": {"mean": 0.5}}]
+    line = {"kind": "network", "time_unit": "s", "stations": stations}
+    assert "/routing/end  " in printed("sweep - --vary stations/a/routing/end=0.5,1", line)
+
+
+def test_a_target_names_the_percentile_or_the_threshold_behind_its_index():
+    plan = "plan desk.yaml --vary servers=1..30 --percentiles 50,95 --thresholds 20s,2"
+    text = printed(
+        f"{plan} --at-most wait_percentiles/1/time=1 --at-most wait_tail/0/probability=1"
+    )
+    assert row(text, "/system/wait_percentiles/1/time (min) at p95")[0] == row(text, "wait p95")[1]
+    assert row(text, "/system/wait_tail/0/probability")[:2] == ["past", "20s"]
+
+
+def test_a_run_is_described_in_what_it_counts():
+    assert "Warm-up of 60 min," in printed("simulate desk.yaml --duration 8h --warmup 1h")
+    assert "Warm-up of 5 time units," in printed("simulate - --duration 50 --warmup 5", QUEUE)
+    closed = printed("simulate - --customers 100 --warmup 7", RING)
+    assert "cycles measured in all. Warm-up of 7 cycles," in closed
+
+
+def test_differences_without_intervals_are_not_passed_off_as_tested():
+    text = printed("compare desk.yaml faster-desk.yaml --replications 1 --customers 100")
+    assert "any of them may be chance" in text
+    assert "*" not in text

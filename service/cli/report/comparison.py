@@ -19,7 +19,10 @@ def write(page: Page, answer: Measures) -> None:
     trust.describe_unit(page)
     _by_place(page, results, starred=False)
     page.heading(f"Differences: each model less {first}")
-    page.say("* marks one that is larger than its half-width, and so unlikely to be chance.")
+    if any(each["system"].get("half_widths") for each in differences.values()):
+        page.say("* marks one that is larger than its half-width, and so unlikely to be chance.")
+    else:
+        page.say("With no confidence intervals, any of them may be chance.")
     _by_place(page, differences, starred=True)
     titled = [*results.items(), *((f"{name} less {first}", d) for name, d in differences.items())]
     for title, result in titled:

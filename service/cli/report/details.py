@@ -5,7 +5,14 @@ from functools import partial
 from typing import Any
 
 from service.cli.report.figures import cell, in_full
-from service.cli.report.measures import Measures, cells_of, led_by, places_of, times_in
+from service.cli.report.measures import (
+    Measures,
+    cells_of,
+    label_of_pointer,
+    led_by,
+    places_of,
+    times_in,
+)
 from service.cli.report.page import Cells, Page
 
 Named = Sequence[tuple[str, Measures]]
@@ -100,8 +107,8 @@ def _gradients(page: Page, title: str, gradients: Measures) -> None:
     page.heading(f"Gradients, {title}: how much a measure rises for each unit that a field does")
     rows = [
         {
-            "measure": measure,
-            "field": pointer,
+            "measure": label_of_pointer(measure, page.unit),
+            "field": label_of_pointer(pointer, page.unit),
             "gradient": cell(each["value"], each.get("half_width")),
             "estimator": each["estimator"],
         }

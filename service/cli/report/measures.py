@@ -60,14 +60,25 @@ def label_of(name: str, unit: str | None) -> str:
     return _with_unit(name, unit if is_time else None)
 
 
+def label_of_pointer(pointer: str, unit: str | None) -> str:
+    """A field or a measure, with its unit: the model's, however the field was written."""
+    holder, slash, name = pointer.rpartition("/")
+    # A batch's mean counts customers, and the other two are maps by the names of stations.
+    is_plain = holder.endswith(("/batch/size", "/routing", "/visits"))
+    return holder + slash + label_of(name, None if is_plain else unit)
+
+
 def times_in(points: Sequence[Measures], unit: str | None) -> list[str]:
     """The `time` of each. A change of unit makes endless decimals, which are shortened."""
     times = [point["time"] for point in points]
     texts = [rounded(time) if len(repr(time)) > 15 else in_full(time) for time in times]
     if len(set(texts)) < len(set(times)):
         texts = [in_full(time) for time in times]
-    plural = "s" * (unit in ("slot", "step"))
-    return [f"{text} {unit}{plural * (text != '1')}" if unit else text for text in texts]
+    return [f"{text} {unit_name(unit, float(text))}" if unit else text for text in texts]
+
+
+def unit_name(unit: str, count: float) -> str:
+    return unit + "s" * (unit in ("slot", "step") and count != 1)
 
 
 def values_of(measures: Measures, unit: str | None) -> dict[str, Any]:

@@ -1,18 +1,20 @@
 """The results of `sweep` and `plan`."""
 
 import json
+import re
 from collections.abc import Sequence
 from functools import partial
 
 from service.cli.report import result, trust
 from service.cli.report.details import has_details
 from service.cli.report.figures import cell, in_full
-from service.cli.report.measures import Measures, cells_of, label_of, places_of
+from service.cli.report.measures import Measures, cells_of, label_of_pointer, places_of
 from service.cli.report.page import Cells, Page
 
 # A warning names at most so many of the rows that have it.
 MOST_NAMED = 3
 
+_LISTED = re.compile(r"/(wait|response_time)_(?P<list>percentiles|tail)/(?P<index>[0-9]+)/\w+$")
 _PROOFS = {
     "monotone": "Optimal: proven, since the measures are monotone in what varies.",
     "separable": "Optimal: proven, station by station.",
@@ -23,7 +25,8 @@ _PROOFS = {
 def write_plan(page: Page, plan: Measures) -> None:
     page.heading("Plan")
     page.table(
-        ["", ""], [[_named(at, page), in_full(value)] for at, value in plan["values"].items()]
+        ["", ""],
+        [[label_of_pointer(at, page.unit), in_full(value)] for at, value in plan["values"].items()],
     )
     page.skip()
     verdict = "Not proven optimal."
@@ -38,7 +41,7 @@ def write_plan(page: Page, plan: Measures) -> None:
         ["Target", "reached", "limit"],
         [
             [
-                _named(reading["measure"], page),
+                _target(reading["measure"], page),
                 cell(reading["value"], reading.get("half_width")),
                 _limit(target),
             ]
@@ -54,10 +57,13 @@ def write_sweep(page: Page, sweep: Measures) -> None:
     shown = [row for row in page.kept(rows) if "result" in row]
     methods = _introduce(page, [row["result"] for row in rows if "result" in row])
     any_failed = len(shown) < len(page.kept(rows))
+    # A value such as "120/h" has a unit of its own.
+    plain = {at for row in rows for at, value in row["values"].items() if _is_number(value)}
+    labels = {at: label_of_pointer(at, page.unit) for at in plain}
     places = {id(row): places_of(row["result"]) for row in shown}
 
     def cells(title: str, row: Measures) -> Cells:
-        first = {pointer: in_full(value) for pointer, value in row["values"].items()}
+        first = {labels.get(at, at): in_full(value) for at, value in row["values"].items()}
         if "error" in row:
             return first | {"error": row["error"]["code"]}
         if any_failed:
@@ -78,10 +84,18 @@ def write_sweep(page: Page, sweep: Measures) -> None:
     _remarks(page, rows)
 
 
-def _named(pointer: str, page: Page) -> str:
-    """With the unit, since a plan is in the model's however its bounds were written."""
-    holder, _, name = pointer.rpartition("/")
-    return f"{holder}/{label_of(name, None if '/batch/' in pointer else page.unit)}"
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float)
+
+
+def _target(pointer: str, page: Page) -> str:
+    """With the percentile or the threshold that an index stands for."""
+    label, asked = label_of_pointer(pointer, page.unit), page.request.options
+    if not (found := _LISTED.search(pointer)):
+        return label
+    if found["list"] == "percentiles":
+        return f"{label} at p{in_full(asked['percentiles'][int(found['index'])])}"
+    return f"{label} past {in_full(asked['thresholds'][int(found['index'])])}"
 
 
 def _limit(target: Measures) -> str:

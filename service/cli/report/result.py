@@ -49,7 +49,7 @@ def write_lists(page: Page, result: Measures) -> None:
 def _verification(page: Page, result: Measures) -> None:
     simulated = result["verification"]["result"]
     page.heading("Checked by simulation")
-    page.say(trust.about_run(simulated["run"], {}))
+    trust.describe_run(page, simulated["run"])
     page.say(f"{trust.about_intervals()} The error is solved over simulated, less 1.")
     solved, errors = places_of(result), places_of(result["verification"]["relative_errors"])
     places = list(places_of(simulated).items())

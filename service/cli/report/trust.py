@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from service.cli.report.figures import in_full, percent, rounded
+from service.cli.report.measures import unit_name
 from service.cli.report.page import Page
 
 DEFAULT_CONFIDENCE = 0.95
@@ -12,7 +13,7 @@ DEFAULT_CONFIDENCE = 0.95
 def introduce(page: Page, result: Mapping[str, Any]) -> None:
     describe_method(page, result["method"])
     if "run" in result:
-        page.say(about_run(result["run"], page.request.options))
+        describe_run(page, result["run"])
         describe_intervals(page, result["run"])
     describe_unit(page)
 
@@ -28,11 +29,14 @@ def describe_method(page: Page, method: Mapping[str, Any]) -> None:
         page.say(_measured_error(method))
 
 
-def about_run(run: Mapping[str, Any], options: Mapping[str, Any]) -> str:
-    warmup = "in time" if options.get("duration") is not None else "customers"
-    return (
+def describe_run(page: Page, run: Mapping[str, Any]) -> None:
+    options = page.request.options
+    measured = warmup = "cycles" if _is_closed(options["model"]) else "customers"
+    if options.get("duration") is not None:
+        warmup = unit_name(page.unit, run["warmup"]) if page.unit else "time units"
+    page.say(
         f"Seed {run['seed']}, {counted(run['replications'], 'replication')}, "
-        f"{run['customers']:,} customers measured in all. "
+        f"{run['customers']:,} {measured} measured in all. "
         f"Warm-up of {rounded(run['warmup'])} {warmup}, {run['engine']} engine."
     )
 
@@ -56,6 +60,11 @@ def describe_unit(page: Page) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _is_closed(model: Mapping[str, Any]) -> bool:
+    groups = model.get("classes") or [model]
+    return model.get("kind") == "network" and all(each.get("population") for each in groups)
 
 
 def _measured_error(method: Mapping[str, Any]) -> str:
