@@ -1,6 +1,7 @@
 """JSON without NaN or repeated keys, and plain words for what is not JSON."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -22,13 +23,25 @@ def reader(convert: Callable[[dict[str, Any]], Any] | None = None) -> Callable[[
             return decoder.decode(text)
         except json.JSONDecodeError as error:
             cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
-            raise NotJson(f"{cause}. Correct the JSON there.") from None
+            raise NotJson(f"{cause}. {_remedy(error)}") from None
         except RecursionError:
             raise NotJson("The JSON is nested far more deeply than any request.") from None
         except ValueError:
             raise NotJson("A number has thousands of digits. Round it.") from None
 
     return read
+
+
+def _remedy(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    # From Python 3.13, the error is at the comma and not at the bracket.
+    if re.match(r",\s*[\]}]", rest) or (before.endswith(",") and rest.startswith(("]", "}"))):
+        return "Remove the comma before the closing bracket."
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments. Remove this one."
+    if rest.startswith("```"):
+        return "Remove the lines that begin with ```."
+    return "Correct the JSON there."
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -69,7 +69,12 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> NotYaml:
     line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(rows))
     if re.match(r" *\t", rows[line - 1]):
         return NotYaml(line, "YAML is indented with spaces. Replace the tab.")
+    if rows[line - 1].startswith("```"):
+        return NotYaml(line, "Remove the lines that begin with ```.")
     begun = error.context_mark.line + 1 if error.context_mark else line
+    for near in range(max(min(begun, line - 1), 1), line + 1):
+        if re.search(r"^\s*\xa0|[:-]\xa0", rows[near - 1]):
+            return NotYaml(near, "There is a no-break space here. Replace it with a plain one.")
     context = f" ({error.context} from line {begun})" * (begun < line)
     return NotYaml(line, f"This is not YAML: {error.problem}{context}.")
 
