@@ -122,7 +122,7 @@ class Link:
                 pause = max(error.retry_after or 0.0, _backoff(attempt))
                 if pause > min(allowed - (now - first_failure), deadline.left):
                     raise
-                log.info("Trying again in %.1f s: %s", pause, error)
+                log.info("Trying again in %.1f s: %s", pause, error, extra={"pause": pause})
             yield pause
             attempt += 1
 

@@ -1,9 +1,10 @@
 """The `sojourn` command. What is slow to import waits until it is used, so --help comes at once."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from service.cli import commands, roles
 from service.startup import CannotStart
@@ -15,10 +16,20 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+
+class _Command(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        """It takes no value, and typer would show it as taking a <bool>."""
+        if option := super().get_help_option(ctx):
+            option.metavar, option.help = " ", "Show this."
+        return option
+
+
 for _command in commands.ALL:
-    app.command(rich_help_panel="Compute")(_command)
+    app.command(cls=_Command, rich_help_panel="Compute")(_command)
 for _role in (roles.serve, roles.api, roles.worker):
     app.command(
+        cls=_Command,
         rich_help_panel="Run the service",
         epilog="Each flag has a variable: --redis-url is SOJOURN_REDIS_URL.",
     )(_role)

@@ -1,5 +1,6 @@
 """Makes each command's request from its files and flags."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from service.cli.reading.log_or_request import is_log
 from service.cli.reading.source import Source, pointer_to
 from service.cli.request import Request
 
-_OF_MODELS = {"kind", "arrivals", "stations", "matrix", "transitions", "birth_rates"}
+_OF_MODELS = {"kind", "arrivals", "service", "stations", "matrix", "transitions", "birth_rates"}
 # A field that shows which command a request is for.
 _COMMANDS = {
     "volumes": "staffing",
@@ -20,15 +21,20 @@ _COMMANDS = {
     "targets": "plan",
     "vary": "sweep",
 }
+# The lists that a result has only if a field asks for them, and an example of that field.
+_QUESTIONS = {
+    "percentiles": (r"/(wait|response_time)_percentiles/\d", "95"),
+    "thresholds": (r"/(wait|response_time)_tail/\d", "0.5"),
+}
 _OF_SIMULATIONS = ("seed", "replications", "customers", "duration", "warmup", "confidence")
 
 
 def solve(flags: Flags, most_bytes: int | None) -> Request:
-    return _with_fields(_of_model("solve", Source(flags.take("file"), most_bytes)), flags)
+    return _evaluation("solve", flags, most_bytes)
 
 
 def simulate(flags: Flags, most_bytes: int | None) -> Request:
-    return _with_fields(_of_model("simulate", Source(flags.take("file"), most_bytes)), flags)
+    return _evaluation("simulate", flags, most_bytes)
 
 
 def compare(flags: Flags, most_bytes: int | None) -> Request:
@@ -69,12 +75,14 @@ def plan(flags: Flags, most_bytes: int | None) -> Request:
         request.origins[pointer_to(("vary", pointer))] = f"--vary {pointer}"
     if (goal := flags.text("goal")) is not None:
         request.put(("goal",), goal, "--goal")
-    for name, end in (("at_most", "max"), ("at_least", "min")):
-        for text in flags.each(name):
-            _add_target(request, flag_of(name), text, end)
+    ends = {"at_most": "max", "at_least": "min"}
+    targets = [(flag_of(name), text, ends[name]) for name in ends for text in flags.each(name)]
+    _with_fields(request, flags, verb)
+    for target in targets:
+        _add_target(request, *target)
     if "targets" not in request.body:
         raise Misuse("Give a target, such as --at-most mean_wait=0.1, or `targets` in the file.")
-    return _with_fields(request, flags, verb)
+    return request
 
 
 def staffing(flags: Flags, most_bytes: int | None) -> Request:
@@ -101,15 +109,26 @@ def _is_model(document: dict[str, Any]) -> bool:
 
 def _require_not_another(operation: str, source: Source) -> None:
     meant = next((_COMMANDS[name] for name in _COMMANDS if name in source.document), operation)
-    if meant != operation:
+    # Flags may add the targets that make a plan of a sweep.
+    if meant != operation and (meant, operation) != ("sweep", "plan"):
         raise Failure(f"{source.name} holds a request for `sojourn {meant}`, not `{operation}`.")
 
 
-def _of_model(operation: str, source: Source) -> Request:
+def _evaluation(operation: str, flags: Flags, most_bytes: int | None) -> Request:
+    source = Source(flags.take("file"), most_bytes)
     _require_not_another(operation, source)
-    if _is_model(source.document):
-        return Request(operation, {"model": source.document}, {"/model": source})
-    return Request(operation, source.document, {"": source})
+    return _with_fields(_of_model(operation, source, flags), flags)
+
+
+def _of_model(operation: str, source: Source, flags: Flags) -> Request:
+    if not _is_model(source.document):
+        return Request(operation, source.document, {"": source})
+    if stray := next((name for name in flags.left() if name in source.document), None):
+        raise Failure(
+            f"{source.place(f'/{stray}')}: This is not part of a model. Give {flag_of(stray)} "
+            "instead, or put the model's fields under `model`."
+        )
+    return Request(operation, {"model": source.document}, {"/model": source})
 
 
 def _whole(operation: str, source: Source, wanted: str) -> Request:
@@ -134,16 +153,13 @@ def _wrapping(operation: str, flags: Flags, most_bytes: int | None) -> tuple[Req
     """A sweep or a plan, and whether it wraps `solve` or `simulate`."""
     source, simulated = Source(flags.take("file"), most_bytes), flags.take("simulate")
     document, verb = source.document, "simulate" if simulated else "solve"
+    _require_not_another(operation, source)
     if "model" in document or _is_model(document):
-        if not document.keys().isdisjoint(("vary", "targets")):
-            raise Failure(f"{source.name}: Beside `vary`, put the model under `solve`, as `model`.")
-        inner = _of_model(verb, source)
-        origins = {f"/{verb}{at}": origin for at, origin in inner.origins.items()}
-        request = Request(operation, {verb: inner.body}, origins)
+        request = _wrapped(operation, verb, source, flags)
     else:
-        if simulated and "solve" in document:
+        if simulated and document.get("solve") is not None:
             raise Misuse(f"{source.name} says `solve`. Change that, or leave out --simulate.")
-        verb = "simulate" if "simulate" in document else verb
+        verb = "simulate" if document.get("simulate") is not None else verb
         request = Request(operation, document, {"": source})
     for name in _OF_SIMULATIONS if verb == "solve" else ():
         if flags.take(name):
@@ -151,6 +167,17 @@ def _wrapping(operation: str, flags: Flags, most_bytes: int | None) -> tuple[Req
     if verb == "simulate" and flags.take("method"):
         raise Misuse("--method is for solving, and this is a simulation. Leave it out.")
     return request, verb
+
+
+def _wrapped(operation: str, verb: str, source: Source, flags: Flags) -> Request:
+    """A sweep or a plan around a file that holds a model, or a request to solve or simulate."""
+    if not source.document.keys().isdisjoint(("vary", "targets")):
+        raise Failure(f"{source.name}: Beside `vary`, put the model under `{verb}`, as `model`.")
+    inner = _of_model(verb, source, flags)
+    if verb == "solve" and (found := [name for name in _OF_SIMULATIONS if name in inner.body]):
+        raise Misuse(f"{source.place(f'/{found[0]}')}: This is for a simulation. Add --simulate.")
+    origins = {f"/{verb}{at}": origin for at, origin in inner.origins.items()}
+    return Request(operation, {verb: inner.body}, origins)
 
 
 def _varied(request: Request, flags: Flags, example: str) -> dict[str, str]:
@@ -169,11 +196,18 @@ def _varied(request: Request, flags: Flags, example: str) -> dict[str, str]:
 
 def _add_target(request: Request, flag: str, text: str, end: str) -> None:
     measure, limit = assignment(flag, text, "mean_wait=0.1", under="/system")
+    for name, (lists, example) in _QUESTIONS.items():
+        if re.search(lists, measure) and _lacks(request.options, name):
+            raise Misuse(f"{flag} {text}: Say which {name} to give, such as --{name} {example}.")
     targets = request.body.setdefault("targets", [])
     if not isinstance(targets, list):
         raise Failure(f"{request.where('/targets')}: Must be a list.")
     request.origins[f"/targets/{len(targets)}"] = f"{flag} {text}"
     targets.append({"measure": measure, end: value_of(limit)})
+
+
+def _lacks(options: Any, name: str) -> bool:
+    return isinstance(options, dict) and not options.get(name)
 
 
 def _log_or_whole(operation: str, flags: Flags, most_bytes: int | None, wanted: str) -> Request:

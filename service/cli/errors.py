@@ -7,13 +7,9 @@ from typing import Any
 class Failure(Exception):
     """Its message names the cause and the way out."""
 
-    status = 1
-
 
 class Misuse(Failure):
     """The flags are at fault."""
-
-    status = 2
 
 
 class Refusal(Exception):

@@ -1,4 +1,4 @@
-"""Makes Ctrl-C stop a command wherever it lands."""
+"""Makes Ctrl-C stop a command wherever it lands, and lets one that is ended tidy up."""
 
 import contextlib
 import signal
@@ -32,6 +32,25 @@ def interruptible() -> Iterator[None]:
         sys.unraisablehook = hook
         if handler is signal.default_int_handler:
             signal.signal(signal.SIGINT, handler)
+
+
+@contextlib.contextmanager
+def unwinding_on_termination() -> Iterator[None]:
+    """SIGTERM and SIGHUP exit by an exception. Not for long native calls, which would delay it."""
+
+    def end(number: int, _: Any) -> None:
+        raise SystemExit(128 + number)
+
+    # Under nohup, SIGHUP is ignored and stays so.
+    ending = (signal.SIGTERM, signal.SIGHUP)
+    taken = [number for number in ending if signal.getsignal(number) is signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, end)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def stop_if_interrupted() -> None:

@@ -101,7 +101,7 @@ Csv = Annotated[bool, _switch("--csv", _OUT, "Print the API's CSV.")]
 ModelOnly = Annotated[
     bool, _switch("--model-only", _OUT, "Print only a log's model, for the other commands.")
 ]
-All = Annotated[bool, _switch("--all", _OUT, "Print long lists in full.")]
+All = Annotated[bool, _switch("--all", _OUT, "Print every row and detail of the tables.")]
 Url = Annotated[
     Given,
     _value(

@@ -31,6 +31,14 @@ def tell(message: str, *details: str) -> None:
         _write(_encoded("".join(printable(line) + "\n" for line in lines), sys.stderr), sys.stderr)
 
 
+def tell_over_bar(message: str) -> None:
+    """Say something in the place of a progress bar, which comes back on the next line."""
+    if sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        with contextlib.suppress(OSError, Failure):
+            _write(b"\r\x1b[2K", sys.stderr)
+    tell(message)
+
+
 def write_text(text: str) -> None:
     _write(_encoded(text, sys.stdout), sys.stdout)
 

@@ -44,5 +44,9 @@ def _bar() -> "Progress":
     from rich.progress import Progress
 
     return Progress(
-        console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=5
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+        refresh_per_second=5,
     )

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 import typer
@@ -15,9 +15,11 @@ from service.cli.interruption import interruptible
 from service.cli.local import Local
 from service.cli.remote import Remote
 from service.cli.report import report
+from service.cli.report.trust import counted
 from service.cli.request import Request
 from service.startup import CannotStart
 
+MISUSED = 2
 # As a shell reports a command that SIGINT or SIGPIPE ended.
 INTERRUPTED, PIPE_CLOSED = 130, 141
 
@@ -39,12 +41,9 @@ def run(build: Build, parameters: Mapping[str, Any]) -> None:
     try:
         with interruptible():
             status = _run(build, Flags(parameters))
-    except Failure as failure:
+    except (Failure, CannotStart) as failure:
         output.tell(str(failure))
-        status = failure.status
-    except CannotStart as failure:
-        output.tell(str(failure))
-        status = 1
+        status = MISUSED if isinstance(failure, Misuse) else 1
     except MemoryError:
         output.tell("This needs more memory than there is. Make the model smaller.")
         status = 1
@@ -58,6 +57,8 @@ def run(build: Build, parameters: Mapping[str, Any]) -> None:
 
 def _run(build: Build, flags: Flags) -> int:
     form, everything = _form(flags), bool(flags.take("everything"))
+    if everything and form != "tables":
+        raise Misuse(f"--all is for tables, and {flag_of(form)} cuts nothing. Leave out --all.")
     url = flags.text("url")
     url = os.environ.get("SOJOURN_URL") if url is None else url
     computer: Computer = Remote(url) if url else Local()
@@ -92,10 +93,22 @@ def _data(form: str, request: Request, result: dict[str, Any]) -> str:
     """The forms that have no room for the result's warnings say them on standard error."""
     if form == "json":
         return output.as_json(result)
-    for warning in result.get("warnings", ()):
-        output.tell(f"Warning: {request.reword(warning)}")
+    for about, warning in _warnings(result):
+        output.tell(f"Warning{about}: {request.reword(warning)}")
     if form == "csv":
         return Local.table(request.operation, result)
     if "model" not in result:
         raise Failure("The log does not determine a model. Leave out --model-only to see the rest.")
     return output.as_json(result["model"])
+
+
+def _warnings(result: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each with what it is about. A log has those of its fits too, and lines that were not read."""
+    if skipped := result.get("skipped"):
+        first = "The first is line {line}: {reason}".format(**skipped[0])
+        yield "", f"Skipped {counted(len(skipped), 'line')} of the log. {first}"
+    for name in ("arrivals", "service"):
+        for warning in result.get(name, {}).get("warnings", ()):
+            yield f" on {name}", warning
+    for warning in result.get("warnings", ()):
+        yield "", warning

@@ -4,7 +4,10 @@ import re
 
 from service.cli.flags import OF_LOGS, flag_of
 
-_ROUTE = re.compile(r"/v1/(?:logs/)?(solve|simulate|compare|replay|sweep|plan|fit|methods)\b")
+# Not a path in quotes, which is one that the server was asked for.
+_ROUTE = re.compile(
+    r"(?<![\w/\"])/v1/(?:logs/)?(solve|simulate|compare|replay|sweep|plan|fit|methods)\b"
+)
 _SWITCH = re.compile(r'(?<=[Aa]dd )"(verify|curve)": true')
 _MODEL = re.compile(r"(?<![\w/])(/solve|/simulate)?/model(?=/)")
 

@@ -5,7 +5,7 @@ from service.cli import app, commands, running
 from service.cli.errors import Failure
 from service.cli.reading.yaml_core import read_yaml
 from solvers import operations
-from tests.cli.running import DESK, answer, printed, refusal, sojourn
+from tests.cli.running import DESK, MODELS, answer, printed, refusal, sojourn
 
 MODEL = read_yaml(DESK)
 # Flags that choose where to compute and what to print, and leave the request as it is.
@@ -112,6 +112,9 @@ def test_models_with_one_file_name_are_told_apart(sent, tmp_path):
         ("simulate desk.yaml --seed 1 --seed 2", "--seed is given more than once"),
         ("solve desk.yaml --seed 1", "--seed"),
         ("staffing morning.yaml --json --csv", "not both"),
+        ("solve desk.yaml --json --all", "--all is for tables"),
+        ("plan desk.yaml --vary servers=1..9 --at-most wait_percentiles/0/time=1", "--percentiles"),
+        ("plan desk.yaml --vary servers=1..9 --at-most wait_tail/0/probability=1", "--thresholds"),
         ("fit samples.json --model-only", "is for a log"),
         ("fit samples.json --servers 2", "--servers is for a log"),
         ("replay counter.csv --percentiles 90", "--percentiles is for a request"),
@@ -163,3 +166,29 @@ def test_a_model_from_a_log_goes_out_alone_and_its_warnings_apart():
 
 def test_the_version_is_the_release():
     assert printed("--version").startswith("sojourn 0.")
+
+
+@pytest.mark.parametrize("command", ["", "solve", "serve"])
+def test_h_is_help(command):
+    shown = printed(f"{command} -h")
+    assert shown == printed(f"{command} --help")
+    assert f"Usage: sojourn {command}" in shown
+    assert "<bool>" not in shown
+
+
+def test_a_model_from_a_log_comes_with_its_skipped_lines_and_the_doubts_of_its_fits():
+    log = (MODELS / "counter.csv").read_text() + "soon,later,never\n"
+    said = sojourn("fit - --model-only", log).stderr
+    assert "Warning: Skipped 1 line of the log. The first is line 12: " in said
+    assert "Warning on service: 10 samples are too few" in said
+
+
+def test_a_request_to_simulate_is_swept_only_with_the_flag(sent):
+    request = {"model": MODEL, "seed": 1}
+    assert "Add --simulate." in refusal("sweep - --vary servers=9", request, status=2)
+    assert sent("sweep - --vary servers=9 --simulate", request)["simulate"] == request
+
+
+def test_a_null_verb_counts_as_left_out(sent):
+    sweep = {"solve": {"model": MODEL}, "simulate": None}
+    assert sent("sweep - --vary servers=9 --method auto", sweep)["solve"]["method"] == "auto"

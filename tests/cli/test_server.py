@@ -1,9 +1,12 @@
 import json
+import re
 import signal
 
 import pytest
 
+from service.cli import remote
 from tests.cli.running import DESK, MODELS, answer, printed, refusal, sojourn, start
+from tests.client.proxy import Proxy, answered, passed
 from tests.service.processes import eventually, free_port
 
 SHORT = "--seed 5 --customers 2000"
@@ -63,7 +66,28 @@ def test_a_server_that_is_not_there_is_said_in_one_line(monkeypatch):
     assert printed("solve desk.yaml --url ''", SOJOURN_URL=url).startswith("Exact")
 
 
-def test_ctrl_c_cancels_the_job(service):
+def test_a_wrong_path_is_quoted_as_it_was_asked_for(service):
+    assert 'nothing at "/v1/v1/solve"' in refusal(f"solve desk.yaml --url {service.url}/v1")
+
+
+def test_a_delay_is_explained_once_and_a_job_that_is_left_behind_is_named(service, monkeypatch):
+    def down(seconds):
+        problem = json.dumps({"code": "unavailable", "detail": "Redis is down."})
+        return answered(503, problem, Retry_After=seconds)
+
+    monkeypatch.setattr(remote, "LONG_PAUSE_SECONDS", 0.01)
+    with Proxy(service.port) as proxy:
+        proxy.faults = [passed, down("0.01"), down("0.01"), down("600")]
+        said = refusal(f"simulate desk.yaml {SHORT} --url {proxy.url}")
+    delay, ending = (line for line in said.splitlines() if line.startswith("sojourn: "))
+    assert re.fullmatch(r"sojourn: Trying again in .* s: Redis is down\.", delay)
+    assert service.job(re.search(r"/v1/jobs/(\w+)", ending)[1])["operation"] == "simulate"
+
+
+@pytest.mark.parametrize(
+    ("number", "said"), [(signal.SIGINT, b"sojourn: Interrupted.\n"), (signal.SIGTERM, b"")]
+)
+def test_to_stop_the_command_cancels_the_job(service, number, said):
     def jobs(status):
         return {job["id"] for job in service.http.get(f"/v1/jobs?status={status}").json()["jobs"]}
 
@@ -72,9 +96,9 @@ def test_ctrl_c_cancels_the_job(service):
         try:
             (job,) = eventually(lambda: jobs("running") - before)
         finally:
-            command.send_signal(signal.SIGINT)
-        assert command.communicate(timeout=30) == (b"", b"sojourn: Interrupted.\n")
-    assert (command.returncode, service.job(job)["status"]) == (130, "cancelled")
+            command.send_signal(number)
+        assert command.communicate(timeout=30) == (b"", said)
+    assert (command.returncode, service.job(job)["status"]) == (128 + number, "cancelled")
 
 
 def test_a_closed_pipe_ends_it_quietly(service):
