@@ -10,7 +10,7 @@ import httpx
 from sojourn_client import _calls, _options, results
 from sojourn_client._calls import CSV, JSON, Handle, Progress
 from sojourn_client._encoding import LogFile
-from sojourn_client._link import RETRY_SECONDS, Deadline, Link, Steps, Value
+from sojourn_client._link import RETRY_SECONDS, Link, Steps, Value
 
 
 class AsyncClient:
@@ -291,5 +291,5 @@ class AsyncJob(Handle):
         await self._client.delete_job(self.id)
 
     async def _wait(self, progress: Progress | None, timeout: float | None, accept: str) -> Any:
-        steps = _calls.wait(self._client._link, self, progress, Deadline.after(timeout), accept)
+        steps = _calls.wait(self._client._link, self, progress, timeout, accept)
         return await self._client._drive(steps)

@@ -1,6 +1,7 @@
 """What each call does, written once for both clients as a generator of steps."""
 
 import contextlib
+import inspect
 import re
 import time
 import uuid
@@ -56,6 +57,26 @@ class Handle:
         return f"<{type(self).__name__} {self.id}: {self.operation}, {self.status}>"
 
 
+class Watcher:
+    """The caller's `progress`, if there is one."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        is_plain = callable(progress) and not inspect.iscoroutinefunction(progress)
+        if not (progress is None or is_plain):
+            raise TypeError("progress must be a plain function of the share done, and not async.")
+        self._progress = progress
+        self.poll_seconds = POLL_SECONDS if progress is None else PROGRESS_POLL_SECONDS
+        self.has_raised = False
+
+    def tell(self, share: float) -> None:
+        try:
+            if self._progress is not None:
+                self._progress(share)
+        except BaseException:
+            self.has_raised = True
+            raise
+
+
 def compute(
     link: Link,
     operation: str,
@@ -66,22 +87,21 @@ def compute(
     accept: str = JSON,
 ) -> Steps[Any]:
     """The result, at once or from a job. An interruption cancels the job, which nobody holds."""
-    deadline = Deadline.after(timeout)
+    deadline, watcher = Deadline.after(timeout), Watcher(progress)
     submission = _submission(operation, request, {"Accept": accept})
     job = None
     try:
         response = yield from link.send(submission, deadline)
         if response.status_code == 202:
             job = handle(_job(link, response))
-            return (yield from wait(link, job, progress, deadline, accept))
-    except (SojournError, GeneratorExit):
-        raise
-    except BaseException:
-        with contextlib.suppress(SojournError):
-            yield from _abandon(link, submission, job)
+            return (yield from _wait(link, job, watcher, deadline, accept))
+    except BaseException as error:
+        if watcher.has_raised or not isinstance(error, SojournError | GeneratorExit):
+            with contextlib.suppress(SojournError):
+                yield from _abandon(link, submission, job)
         raise
     result = response.text if media_type(response) == CSV else link.document(response)
-    return _delivered(result, operation, progress, accept)
+    return _delivered(result, operation, watcher, accept)
 
 
 def submit(
@@ -96,15 +116,10 @@ def submit(
 
 
 def wait(
-    link: Link, job: Handle, progress: Progress | None, deadline: Deadline, accept: str = JSON
+    link: Link, job: Handle, progress: Progress | None, timeout: float | None, accept: str
 ) -> Steps[Any]:
-    """The result of a job. Any error on the way names the job."""
-    try:
-        result = yield from _poll(link, job, progress, deadline, accept)
-        return _delivered(result, job.operation, progress, accept)
-    except SojournError as error:
-        error.job, error.job_id = job, job.id
-        raise
+    """The result of a job."""
+    return _wait(link, job, Watcher(progress), Deadline.after(timeout), accept)
 
 
 def read(link: Link, job_id: str) -> Steps[dict[str, Any]]:
@@ -149,13 +164,22 @@ def _submission(operation: str, request: Mapping[str, Any], headers: dict[str, s
     return Request("POST", f"/v1/{quote(operation)}", query, headers, content)
 
 
-def _poll(
-    link: Link, job: Handle, progress: Progress | None, deadline: Deadline, accept: str
-) -> Steps[Any]:
+def _wait(link: Link, job: Handle, watcher: Watcher, deadline: Deadline, accept: str) -> Steps[Any]:
+    """Any error on the way names the job, unless it comes from the caller's own function."""
+    try:
+        result = yield from _poll(link, job, watcher, deadline, accept)
+        return _delivered(result, job.operation, watcher, accept)
+    except SojournError as error:
+        if not watcher.has_raised:
+            error.job, error.job_id = job, job.id
+        raise
+
+
+def _poll(link: Link, job: Handle, watcher: Watcher, deadline: Deadline, accept: str) -> Steps[Any]:
     while True:
-        if progress and job.status in ("queued", "running"):
-            progress(job.progress)
-        seconds = min(PROGRESS_POLL_SECONDS if progress else POLL_SECONDS, deadline.left)
+        if job.status in ("queued", "running"):
+            watcher.tell(job.progress)
+        seconds = min(watcher.poll_seconds, deadline.left)
         query, began = {"wait": f"{seconds:.3f}"}, time.monotonic()
         poll = Request("GET", _path(job.id), query, {"Accept": accept}, held_seconds=seconds)
         response = yield from link.send(poll, deadline)
@@ -182,11 +206,10 @@ def _require_hope(job: Handle, deadline: Deadline) -> None:
         )
 
 
-def _delivered(result: Any, operation: str, progress: Progress | None, accept: str) -> Any:
+def _delivered(result: Any, operation: str, watcher: Watcher, accept: str) -> Any:
     if accept == CSV and not isinstance(result, str):
         raise InvalidRequest(f"The result of {operation} is not a table, so it has no CSV.")
-    if progress:
-        progress(1.0)
+    watcher.tell(1.0)
     return result
 
 

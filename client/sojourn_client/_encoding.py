@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
@@ -64,7 +64,7 @@ def _plain(value: Any) -> Any:
         return float(value)
     if isinstance(value, Mapping):
         return dict(value)
-    if isinstance(value, Sequence) and not isinstance(value, bytes | bytearray):
+    if isinstance(value, Sequence | ValuesView) and not isinstance(value, bytes | bytearray):
         return list(value)
     raise TypeError(f"JSON cannot hold a {type(value).__name__}. Use numbers, lists and dicts.")
 

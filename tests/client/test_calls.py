@@ -147,6 +147,20 @@ def test_progress_is_reported_under_way_and_a_callback_that_raises_cancels(clien
     assert next(iter(client.jobs())).status == "cancelled"
 
 
+def test_a_callback_that_fails_in_another_call_cancels_too(client, service):
+    with Client(service.url) as other, pytest.raises(errors.NotFound) as caught:
+        client.run("simulate", ENDLESS, progress=lambda share: other.job("absent"), timeout=30)
+    assert caught.value.job is None
+    assert next(iter(client.jobs())).status == "cancelled"
+
+
+def test_a_callback_that_would_never_run_is_refused_before_anything_is_sent(connect, proxy):
+    for progress in (asyncio.sleep, True):
+        with pytest.raises(TypeError, match="plain function"):
+            connect(proxy.url).run("simulate", TINY, progress=progress)
+    assert not proxy.seen
+
+
 def test_ctrl_c_cancels_the_job_of_a_plain_call_but_not_a_submitted_one(service):
     def interrupt(share):
         signal.default_int_handler(signal.SIGINT, None)
@@ -170,7 +184,7 @@ def test_numpy_values_and_other_containers_are_sent_as_plain_ones(client):
         thresholds=(Fraction(1, 2), np.longdouble(1)),
     )
     assert sent == client.solve(QUEUE, percentiles=[50, 95], thresholds=[0.5, 1])
-    assert client.fit(range(1, 4))["mean"] == 2
+    assert client.fit(range(1, 4))["mean"] == client.fit({"a": 1, "b": 3}.values())["mean"] == 2
 
 
 CYCLE = []

@@ -43,10 +43,11 @@ def _short_pauses(monkeypatch):
 
 @pytest.fixture(scope="module")
 def guarded(service, tmp_path_factory):
-    """A second API for the same workers, with a key and a rate limit."""
+    """A second API for the same workers, with a key and low limits."""
     store = f"unix://{service.redis_socket}"
     command = [*SOJOURN, "api", "--port", free_port(), "--redis-url", store]
     limits = {"SOJOURN_API_KEYS": KEY, "SOJOURN_RATE_LIMIT_PER_MINUTE": 60}
+    limits["SOJOURN_MAX_BODY_BYTES"] = 100_000
     with Api(command, tmp_path_factory.mktemp("guarded"), **limits) as api:
         yield api
 
@@ -131,12 +132,13 @@ def test_a_strange_answer_is_a_clear_error_at_once(proxy, fault, kind, code, sta
     assert len(proxy.seen) == 1
 
 
-def test_a_service_that_never_answered_is_given_up_early(connect):
-    url, began = f"127.0.0.1:{free_port()}", time.monotonic()
+def test_a_service_that_never_answered_is_given_up_early(connect, caplog):
+    caplog.set_level("INFO", "sojourn_client")
+    url = f"127.0.0.1:{free_port()}"
     client = connect(f"http://me:hidden@{url}", api_key=KEY)
     with pytest.raises(errors.Unreachable, match=f"from http://{url} ") as caught:
         client.solve(QUEUE)
-    assert time.monotonic() - began < _link.RETRY_SECONDS / 4
+    assert len(caplog.records) <= 6
     shown = "".join([*traceback.format_exception(caught.value), repr(client), repr(caught.value)])
     assert KEY not in shown
     assert "hidden" not in shown
@@ -221,6 +223,12 @@ def test_waiting_survives_a_restart_of_the_api(guarded, monkeypatch):
         guarded.start()
         client.cancel_job(job.id)
         assert [type(each.exception()) for each in waiting] == [errors.Cancelled] * 2
+
+
+def test_a_body_that_is_refused_while_it_is_sent_is_not_taken_for_an_outage(connect, guarded):
+    with pytest.raises(errors.TooLarge) as caught:
+        connect(guarded.url, api_key=KEY).logs_fit(b"1\n" * 10_000_000)
+    assert caught.value.status == 413
 
 
 def test_a_real_rate_limit_is_waited_out(guarded):
