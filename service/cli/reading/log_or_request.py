@@ -9,8 +9,8 @@ _LOGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".jsonl", ".ndjson")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LISTS = "samples|stations|arrival_times|interarrival_times"
 # A title above a table may read "samples: 200", but it does not open a list.
-_YAML_FIELD = re.compile(
-    rf"""^[ ]*["']?(({_LISTS}|model)["']?[ ]*:[ \t]*([\[{{&#]|\r?$)|kind: *(queue|network))""", re.M
+_FIELD = re.compile(
+    rf"""^[ {{]*["']?(({_LISTS}|model)["']?[ ]*:[ \t]*([\[{{&#]|$)|kind: *(queue|network))""", re.M
 )
 
 
@@ -19,18 +19,17 @@ def is_log(source: Source) -> bool:
         return False
     if source.suffix in _LOGS or source.content.startswith(_WORKBOOKS):
         return True
-    text = source.content.decode(source.encoding, errors="replace").strip()
+    text = source.content.decode(source.encoding, errors="replace").replace("\r", "\n").strip()
     if text.startswith("{"):
         return _is_json_lines(text)
     if text.startswith("["):
         return not re.fullmatch(r"\[[-+.,\deE\s]*\]", text)
-    return not (source.suffix == ".json" or _YAML_FIELD.search(text))
+    return not (source.suffix == ".json" or _FIELD.search(text))
 
 
 def _is_json_lines(text: str) -> bool:
     """A request is one object. If that is on one line, it has a list or a model in it."""
-    end = re.search(r"[\r\n]|$", text)
-    first = text[: end.start()] if end else text
+    first = text.partition("\n")[0]
     try:
         record = json.loads(first)
     except (ValueError, RecursionError):
