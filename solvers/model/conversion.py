@@ -7,6 +7,7 @@ from pydantic import BaseModel, Discriminator, Tag
 
 from solvers.model.errors import pointer_to
 from solvers.model.fields import Dimension, TimeUnit
+from solvers.model.locations import fields_of
 from solvers.model.units import UnitError, convert, has_unit
 
 Path = tuple[str | int, ...]
@@ -65,7 +66,7 @@ class Conversion:
 
 @functools.cache
 def _fields(schema: type[BaseModel]) -> dict[str, Any]:
-    return {f.alias or name: f.rebuild_annotation() for name, f in schema.model_fields.items()}
+    return {name: field.rebuild_annotation() for name, field in fields_of(schema).items()}
 
 
 def _wanted(annotation: Any, value: Any) -> Any:

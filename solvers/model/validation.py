@@ -3,15 +3,15 @@
 import difflib
 import json
 from collections.abc import Iterable, Sequence
-from types import NoneType, UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, Tag, ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from solvers.model.conversion import Conversion
 from solvers.model.errors import Fault, InvalidRequest, pointer_to
 from solvers.model.fields import refuse
+from solvers.model.locations import Location, fields_of, locate, schemas_in
 from solvers.model.units import has_unit
 
 MOST_FAULTS = 20
@@ -37,6 +37,10 @@ _WANTED = {
     "too_long": "at most {max_length} long",
     "too_short": "at least {min_length} long",
 }
+# By their tags, the other members of a union that has a word, such as "infinite".
+_FORMS = {"count": "a whole number", "length": "a number", "list": "a list", "plan": "a shift plan"}
+# An unknown field this much like a known one is a slip of the pen, wherever else it might belong.
+_SLIP = 0.8
 
 Validated = TypeVar("Validated", bound=BaseModel)
 
@@ -110,15 +114,18 @@ def echo(value: Any) -> str:
 
 
 def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
-    path, holder = _follow(schema, error["loc"])
-    kind, context = error["type"], error.get("ctx", {})
-    fields = {field.alias or name: field for name, field in holder.model_fields.items()}
+    location = locate(schema, error["loc"])
+    path, kind, context = location.path, error["type"], error.get("ctx", {})
     if kind == "refused":
         path, detail = path + list(context["path"]), context["detail"]
     elif kind == "extra_forbidden":
-        detail = f"There is no field {echo(path[-1])} here. {suggestion(path[-1], fields)}"
+        detail = f"There is no field {echo(path[-1])} here. {_instead_of_field(location)}"
     elif kind == "missing":
-        detail = f"Add this field. {fields[str(path[-1])].description or ''}".strip()
+        field = fields_of(location.holders[-1])[str(path[-1])]
+        detail = f"Add this field. {field.description or ''}".strip()
+    elif kind == "literal_error" and error["loc"][-1] == "word":
+        forms = [_FORMS.get(tag, context["expected"]) for tag in location.choices]
+        detail = f"Must be {' or '.join(forms)}, not {echo(error['input'])}."
     elif kind == "union_tag_invalid":
         path, detail = _unknown_tag(path, error)
     elif kind in _WANTED:
@@ -127,6 +134,28 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
         detail = error["msg"] + "."
     keys = (key[:200] if isinstance(key, str) else key for key in path)
     return Fault(pointer=pointer_to(keys), detail=detail)
+
+
+def _instead_of_field(location: Location) -> str:
+    """Where an unknown field would be at home, if anywhere near, and else the nearest known one."""
+    name, (*outer, holder) = str(location.path[-1]), location.holders
+    known = fields_of(holder)
+    homes = [tag for tag, member in location.choices.items() if _takes(member, name)]
+    key = "kind" if "kind" in known else "type"
+    if difflib.get_close_matches(name[:200], known, cutoff=_SLIP) or key not in known:
+        return suggestion(name, known)
+    if known[key].default in homes:
+        return "It does not go with the other fields that are given. Leave it out, or them."
+    if homes:
+        listed = ", ".join(dict.fromkeys(tag.split()[0] for tag in homes))
+        return f"Leave it out, or give a `{key}` that takes it: {listed}."
+    if key == "kind" and outer and name in fields_of(outer[-1]):
+        return "It is a field of the request: move it out of the model."
+    return suggestion(name, known)
+
+
+def _takes(annotation: Any, field: str) -> bool:
+    return any(field in fields_of(schema) for schema in schemas_in(annotation))
 
 
 def _unknown_tag(path: list[str | int], error: ErrorDetails) -> tuple[list[str | int], str]:
@@ -139,37 +168,3 @@ def _unknown_tag(path: list[str | int], error: ErrorDetails) -> tuple[list[str |
     if given is None:
         return [*path, key], f"Add this field. {suggestion('', known)}"
     return [*path, key], no_such(key, given, known)
-
-
-def _follow(
-    schema: type[BaseModel], location: Sequence[str | int]
-) -> tuple[list[str | int], type[BaseModel]]:
-    """An error's location without pydantic's union tags, and the last object on the way."""
-    path: list[str | int] = []
-    holder = schema
-    annotation: Any = schema
-    # Pydantic ends the location of a map's bad key with "[key]".
-    for step in location[:-1] if location and location[-1] == "[key]" else location:
-        annotation = _bare(annotation)
-        if get_origin(annotation) in (Union, UnionType):
-            annotation = next(m for m in get_args(annotation) if Tag(str(step)) in get_args(m))
-            continue
-        path.append(step)
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            holder = annotation
-            types = {f.alias or name: f.annotation for name, f in holder.model_fields.items()}
-            annotation = types.get(str(step))
-        else:
-            annotation = get_args(annotation)[-1] if get_args(annotation) else None
-    return path, holder
-
-
-def _bare(annotation: Any) -> Any:
-    """An annotation without its metadata, and without `| None`."""
-    if get_origin(annotation) is Annotated:
-        return _bare(get_args(annotation)[0])
-    if get_origin(annotation) in (Union, UnionType):
-        members = [member for member in get_args(annotation) if member is not NoneType]
-        if len(members) == 1:
-            return _bare(members[0])
-    return annotation

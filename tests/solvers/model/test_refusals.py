@@ -26,3 +26,30 @@ def test_infinite_servers_with_a_capacity_are_pointed_to_a_loss_system():
 def test_samples_with_units_are_not_sent_after_a_field_that_a_fit_lacks():
     with pytest.raises(InvalidRequest, match="Must be a number"):
         operations.run("fit", {"samples": ["3 min"]})
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"stations": []}, "give a `kind` that takes it: network."),
+        ({"service": {"values": [1, 2]}}, "give a `type` that takes it: empirical."),
+        ({"service": {"min": 1, "max": 2}}, "give a `type` that takes it: uniform, triangular."),
+        ({"service": {"means": 1}}, 'Did you mean "mean"?'),
+        ({"service": {"mean": 1, "d0": []}}, "Use one of: mean, rate, type."),
+        ({"percentiles": [95]}, "move it out of the model."),
+        ({"population": 3, "classes": [{"name": "x"}]}, "does not go with the other fields"),
+        (
+            {"service": {"type": "hyperexponential", "means": [1], "probabilities": [1], "scv": 2}},
+            "does not go with the other fields",
+        ),
+        ({"classes": [{"name": "x", "stations": []}]}, "Use one of: name, arrivals"),
+        ({"servers": "ten"}, "Must be a whole number or 'infinite' or a shift plan, not"),
+        ({"balking": "0.5"}, "Must be 'discouraged' or a list, not"),
+    ],
+)
+def test_a_field_or_a_word_out_of_place_is_told_where_it_belongs(fields, words):
+    assert words in refusal(queue(**LIGHT | fields))["errors"][0]["detail"]
+
+
+def test_a_warm_up_in_words_is_offered_a_number_too():
+    assert "a number or 'auto'" in refusal(queue(**LIGHT), "simulate", warmup="none")["detail"]
