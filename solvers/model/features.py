@@ -24,6 +24,7 @@ class Feature(StrEnum):
     SERVICE_BY_CLASS = "service that differs by class at a station with a line"
     PATIENCE = "abandonment"
     GENERAL_PATIENCE = "patience that is not exponential"
+    LCFS_PREEMPTIVE_PATIENCE = "abandonment that spares those who have been displaced"
     BALKING = "balking"
     BATCHES = "batch arrivals"
     MULTIPLE_VACATIONS = "multiple vacations"

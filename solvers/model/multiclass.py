@@ -91,6 +91,10 @@ class MulticlassQueue(Station):
     def has_classes(self) -> bool:
         return True
 
+    @property
+    def _most_at_once(self) -> float:
+        return super()._most_at_once * (len(self.classes) if self.slotted else 1)
+
     @cached_property
     def streams(self) -> tuple[Stream, ...]:
         return tuple(self._stream(index, entry) for index, entry in enumerate(self.classes))

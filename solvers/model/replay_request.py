@@ -19,7 +19,7 @@ from solvers.model.fields import (
 from solvers.model.network.resolved import Blocking
 from solvers.model.request import MOST_POINTS, Percent
 from solvers.model.simulate_request import Seed
-from solvers.model.station import Dispatch
+from solvers.model.station import Dispatch, count_or_word
 
 MOST_SERVERS = 100_000
 MOST_STATIONS = 1000
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 else:
     Servers = one_of(
         {"count": Annotated[int, Field(ge=1, le=MOST_SERVERS), WHOLE], "word": Literal["infinite"]},
-        lambda value: "word" if isinstance(value, str) and not value.isdigit() else "count",
+        count_or_word,
     )
 
 Times = Annotated[list[TimeOrZero], Field(fail_fast=True)]

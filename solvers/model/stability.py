@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from solvers.model.distributions import Distribution
 from solvers.model.errors import Unstable
+from solvers.model.speed import top_speed
 from solvers.model.station import Station
 
 # Decimal inputs are rounded, so 10 arrivals of 0.3 can come to a hair under 3 servers' work.
@@ -19,7 +20,7 @@ def keeps_up(work: float, servers: float) -> bool:
 
 def lasting_work(station: Station, offered: float, patience: Distribution | None) -> float:
     """The part of the offered work that joins and stays however long the line is."""
-    if station.capacity is not None or (patience and station.can_abandon):
+    if station.capacity is not None or (patience and station.sheds_load):
         return 0.0
     if station.balking is None:
         return offered
@@ -38,6 +39,9 @@ def require_stable(work: float, station: Station, *, place: str, at: str) -> Non
     if station.load_factors:
         field, on = "load_factors", "at its last load factor"
         needs = f"a last load factor above {work:.6g}"
+    elif keeps_up(work, top_speed(station, "shared")):
+        field, on = "dispatch", "on its slowest servers"
+        needs = "a `dispatch` that spares them, such as shortest_queue"
     elif station.shifts or station.speeds:
         field = "servers" if station.shifts else "speeds"
         on = f"on the equal of {speed:.6g} servers in the long run"

@@ -10,13 +10,16 @@ from solvers.model.distributions import AnyDistribution, Distribution
 from solvers.model.features import Feature, Features
 from solvers.model.fields import Count, CountOrZero, Factor, Schema, one_of, refuse
 from solvers.model.mechanisms import Balking, Batch, Vacation
+from solvers.model.speed import top_speed
 from solvers.model.timetable import ShiftPlan
 
 
-def _form_of_servers(value: object) -> str:
-    if isinstance(value, dict | ShiftPlan):
-        return "plan"
+def count_or_word(value: object) -> str:
     return "word" if isinstance(value, str) and not value.isdigit() else "count"
+
+
+def _form_of_servers(value: object) -> str:
+    return "plan" if isinstance(value, dict | ShiftPlan) else count_or_word(value)
 
 
 if TYPE_CHECKING:
@@ -164,33 +167,40 @@ class Station(Schema):
     @property
     def order(self) -> Discipline:
         """The discipline, or `fcfs` where it cannot matter. Solvers read this."""
-        moot = not self.has_line or (
-            self.discipline.startswith("priority") and not self.has_classes
-        )
-        return "fcfs" if moot else self.discipline
+        if self.discipline.startswith("priority") and not self.has_classes:
+            return "fcfs"
+        # Even with a server each, those who share get the mean of unequal speeds.
+        pools_speeds = self.discipline == "processor_sharing" and len(set(self.speeds or ())) > 1
+        return self.discipline if self.has_line or pools_speeds else "fcfs"
 
     @property
     def can_abandon(self) -> bool:
-        """Whether patience can run out: it runs only until service first starts."""
-        starts_at_once = self.order in ("processor_sharing", "lcfs_preemptive")
-        return self.has_line and (bool(self.vacation or self.shifts) or not starts_at_once)
+        """Whether patience can ever run out: it runs only until service first starts."""
+        crowded_start = self.order == "lcfs_preemptive" and self.initial_customers > self._per_line
+        return self.sheds_load or bool(self.vacation) or crowded_start
+
+    @property
+    def sheds_load(self) -> bool:
+        """Whether patience can run out while the line is long, and so may keep it from growing."""
+        if self.order == "processor_sharing":
+            return bool(self.shifts and 0 in self.shifts.counts)
+        if self.order == "lcfs_preemptive":
+            return bool(self.shifts) or self._most_at_once > self._per_line
+        return self.has_line
+
+    @property
+    def _most_at_once(self) -> float:
+        """The most customers who join the line before a server chooses among them."""
+        return self.batch.size.support[1] if self.batch else 1
+
+    @property
+    def _per_line(self) -> float:
+        return self.server_count if self.dispatch == "shared" else 1
 
     @property
     def top_speed(self) -> float:
         """The service that a long line gets in one time unit, in servers."""
-        plan, speeds = self.shifts, self.speeds
-
-        def speed(count: float) -> float:
-            if self.load_factors:
-                return self.load_factors[-1] if count else 0.0
-            return math.fsum(speeds[: int(count)]) if speeds else count
-
-        if plan:
-            return plan.long_run_mean([speed(count) for count in plan.counts])
-        if speeds and self.dispatch in ("random", "round_robin") and not self.jockeying:
-            # Each line gets an equal share, so the slowest overflows first.
-            return len(speeds) * min(speeds)
-        return speed(self.server_count)
+        return top_speed(self, self.dispatch)
 
     def station_features(self, at: str) -> Features:
         """The features of these fields, for a station that the pointer `at` leads to."""
@@ -226,6 +236,8 @@ class Station(Schema):
             found[Feature.PATIENCE] = f"{at}/patience"
             if not patience.is_exponential:
                 found[Feature.GENERAL_PATIENCE] = f"{at}/patience"
+            if self.order == "lcfs_preemptive":
+                found[Feature.LCFS_PREEMPTIVE_PATIENCE] = f"{at}/patience"
         return found
 
 

@@ -1,11 +1,11 @@
 """Works out what each station is to every class alike, its blocking rule included."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.model.fields import refuse
+from solvers.model.network.hold_ups import with_hold_ups
 from solvers.model.network.parts import NetworkStation
 from solvers.model.network.resolved import Blocking, CustomerClass, Mask, Node
 from solvers.model.validation import echo
@@ -22,7 +22,7 @@ def resolve_nodes(
         ranked = len({customers.priority for customers in visitors}) > 1
         capacity = _capacity(station, visitors)
         blocking = _blocking(index, station, default) if capacity and fed[index] else None
-        _check_visitors(index, station, blocking, visitors)
+        _check_visitors(index, station, visitors)
         node = Node(
             name=station.name,
             servers=station.server_count,
@@ -37,26 +37,7 @@ def resolve_nodes(
             sequence=tuple(places[to] if to else None for to in station.route_sequence or ()),
         )
         nodes.append(node)
-    for customers in classes:
-        _require_room(customers, stations)
-    return tuple(nodes)
-
-
-def _require_room(customers: CustomerClass, stations: Sequence[NetworkStation]) -> None:
-    room = sum(stations[index].capacity or math.inf for index in customers.service)
-    if customers.population > room and not customers.think_time:
-        refuse(
-            f"The stations on their way hold only {room} customers in all. Lower this, raise a "
-            "`capacity`, or give a `think_time`.",
-            *customers.origin.path("population"),
-        )
-
-
-def _require_no_exit(index: int, station: NetworkStation) -> None:
-    for turn, name in enumerate(station.route_sequence or ()):
-        if name is None:
-            detail = "A `population` never leaves the network. Name a station."
-            refuse(detail, "stations", index, "route_sequence", turn)
+    return with_hold_ups(nodes, classes)
 
 
 def _capacity(station: NetworkStation, visitors: Sequence[CustomerClass]) -> int | None:
@@ -93,13 +74,7 @@ def _blocking(index: int, station: NetworkStation, default: Blocking | None) -> 
     return rule
 
 
-def _check_visitors(
-    index: int,
-    station: NetworkStation,
-    blocking: Blocking | None,
-    visitors: Sequence[CustomerClass],
-) -> None:
-    losses = {"patience": False, "balking": station.balking, "blocking": blocking == "reject"}
+def _check_visitors(index: int, station: NetworkStation, visitors: Sequence[CustomerClass]) -> None:
     for customers in visitors:
         if station.branches and station.name in customers.origin.maps.get("service", ()):
             detail = "This station's `branches` give all its service times. Leave this out."
@@ -110,16 +85,4 @@ def _check_visitors(
             refuse(
                 "Customers cannot multiply where a `population` or `visits` fixes their number.",
                 *("stations", index, "multiplication"),
-            )
-        follows = customers.origin.path("routing", index)[-1] == "route_sequence"
-        if follows and not customers.is_open and "visits" not in customers.origin.maps:
-            _require_no_exit(index, station)
-        if customers.is_open or customers.think_time:
-            continue
-        losses["patience"] = index in customers.patience and station.can_abandon
-        for field in (field for field, loses in losses.items() if loses):
-            refuse(
-                "This makes customers leave, and a `population` never does. With a `think_time`, "
-                "they would go back to it and start a new cycle: give one, or change this.",
-                *customers.origin.path(field, index),
             )

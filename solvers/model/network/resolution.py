@@ -10,6 +10,7 @@ from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats, refuse
 from solvers.model.network.nodes import resolve_nodes
 from solvers.model.network.parts import Customers, NetworkClass, NetworkStation
+from solvers.model.network.populations import conserved
 from solvers.model.network.resolved import Blocking, CustomerClass, Origin, ResolvedNetwork
 from solvers.model.network.routes import StatedRoute, route_of
 from solvers.model.validation import echo, no_such
@@ -33,7 +34,8 @@ def resolve(
         _customer_class(entry, shared, stations, _origin(entry, index, common))
         for index, entry in enumerate(entries)
     )
-    return ResolvedNetwork(resolve_nodes(stations, resolved, blocking), resolved)
+    nodes = resolve_nodes(stations, resolved, blocking)
+    return ResolvedNetwork(nodes, tuple(conserved(customers, nodes) for customers in resolved))
 
 
 def _stated_field(station: NetworkStation, field: str) -> Any:
