@@ -3,7 +3,7 @@
 import difflib
 import json
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -146,6 +146,8 @@ def _instead_of_field(location: Location) -> str:
         return suggestion(name, known)
     if known[key].default in homes:
         return "It does not go with the other fields that are given. Leave it out, or them."
+    if "stations" in known and _takes(get_args(known["stations"].annotation)[0], name):
+        return "It is a field of a station: move it into one of the `stations`."
     if homes:
         listed = ", ".join(dict.fromkeys(tag.split()[0] for tag in homes))
         return f"Leave it out, or give a `{key}` that takes it: {listed}."

@@ -53,3 +53,8 @@ def test_a_field_or_a_word_out_of_place_is_told_where_it_belongs(fields, words):
 
 def test_a_warm_up_in_words_is_offered_a_number_too():
     assert "a number or 'auto'" in refusal(queue(**LIGHT), "simulate", warmup="none")["detail"]
+
+
+def test_a_station_field_on_a_network_is_sent_to_its_stations():
+    model = {"kind": "network", "stations": [{"name": "a"} | LIGHT], "servers": 2}
+    assert "move it into one of the `stations`" in refusal(model)["detail"]
