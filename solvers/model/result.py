@@ -37,7 +37,7 @@ class Values(TypedDict, total=False):
     utilization: float
     """Mean share of the servers that are serving, from 0 to 1."""
     blocked_share: float
-    """Mean share of the servers that are held by blocking."""
+    """Mean share of the servers that are held by blocking, or by a finished sub-job of a fork."""
     throughput: float
     """Completed services (of a station), or customers or cycles (of the system), per time unit."""
     mean_in_system: float
@@ -73,13 +73,13 @@ class Values(TypedDict, total=False):
     response_time_variance: float
     """Variance of the response time."""
     wait_moments: list[float]
-    """The first moments of the wait, as far as they are finite."""
+    """The mean of the wait, of its square and so on, as far as they are finite."""
     response_time_moments: list[float]
-    """The first moments of the response time, as far as they are finite."""
+    """The mean of the response time, of its square and so on, as far as they are finite."""
     mean_busy_period: float
     """Mean time from the start of a service after idleness until the station is next empty."""
     busy_period_moments: list[float]
-    """Its first to fourth moments, as far as they are finite."""
+    """The first to fourth moments of the busy period, as far as they are finite."""
     joint_state_probabilities: list[list[float]]
     """Of two classes: entry [i][j] is the share of time with i of the first and j of the second."""
     state_names: list[str]
@@ -89,13 +89,13 @@ class Values(TypedDict, total=False):
     transient: "list[Snapshot]"
     """For the request's `times`, in order."""
     stable: bool
-    """False for a class whose line grows without end. It then has no times."""
+    """False for a class whose line grows without end, and its system. They then have no times."""
     visits: float
     """Mean visits to a station by one customer, or in one cycle."""
     mean_residence_time: float
     """Mean time at a station of one customer or cycle, over all visits."""
     departure_scv: float
-    """Of the time between departures from a station, without those who return to it at once."""
+    """Variance over squared mean of the time between departures, less those straight back."""
     bottleneck: str
     """The station that limits the throughput."""
     half_widths: "Values"
