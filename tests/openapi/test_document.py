@@ -7,6 +7,8 @@ import pytest
 
 from service.openapi.tree import walk
 from tests.openapi.samples import QUEUE, QUICK_REQUESTS, REQUESTS
+from tests.service.models import ENDLESS
+from tests.service.processes import serve
 
 JSON = "application/json"
 REFUSED_BY_THE_SCHEMA = [
@@ -50,8 +52,8 @@ def faults(document):
 def call(service, document, faults):
     """Make a call, and hold its status, headers and body to the document."""
 
-    def checked(verb, path, job_id="", **options):
-        response = service.http.request(verb, path.format(id=job_id), **options)
+    def checked(verb, path, job_id="", to=service, **options):
+        response = to.http.request(verb, path.format(id=job_id), **options)
         declared = routes(document)[verb, path]["responses"][str(response.status_code)]
         for name, header in declared.get("headers", {}).items():
             assert name in response.headers or not header["required"], name
@@ -140,3 +142,26 @@ def test_other_answers_are_as_declared(call, document):
     assert call("GET", "/v1/jobs", params={"limit": 0}).status_code == 422
     for verb, path in routes(document):
         assert call(verb, path, "0", headers={"Origin": "null"}).status_code == 403
+
+
+def test_a_call_that_waits_for_a_cancelled_job_is_answered_as_declared(call):
+    submit = functools.partial(call, "POST", "/v1/simulate", json=ENDLESS)
+    key = {"Idempotency-Key": "to be cancelled"}
+    call("POST", "/v1/jobs/{id}/cancel", submit(headers=key).json()["id"])
+    assert submit(headers=key | {"Prefer": "wait=60"}).status_code == 409
+
+
+def test_keys_and_limits_refuse_as_declared(call, document, tmp_path):
+    settings = {
+        "SOJOURN_API_KEYS": "known",
+        "SOJOURN_MAX_BODY_BYTES": 2000,
+        "SOJOURN_RATE_LIMIT_PER_MINUTE": 1,
+    }
+    with serve(tmp_path, workers=1, **settings) as guarded:
+        guarded.ready()
+        for (verb, path), route in routes(document).items():
+            status = 200 if route.get("security") == [] else 401
+            assert call(verb, path, "0", to=guarded).status_code == status
+        guarded.http.headers["Authorization"] = "Bearer known"
+        answers = [call("POST", "/v1/solve", to=guarded, content=" " * 2001) for _ in range(2)]
+        assert [answer.status_code for answer in answers] == [413, 429]

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from solvers.operations import OPERATIONS
+from tests.docs.pages import blocks
 from tests.openapi.samples import QUEUE, QUICK_REQUESTS, REQUESTS
 from tests.support import close, solve
 
@@ -91,6 +92,13 @@ def test_solve(call, models):
     result = call("solve", body=models.SolveRequest(model)).parsed
     assert result.method.accuracy is models.Accuracy.EXACT
     assert result.system.mean_wait == close(0.75)
+
+
+def test_the_example_of_the_manual(generated, service, capsys, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    (example,) = blocks("openapi.md", "")
+    exec(example.text.replace("http://127.0.0.1:8000", service.url), {})
+    assert capsys.readouterr().out == example.text.rpartition("# ")[2]
 
 
 def test_fields_that_rule_out_a_default(call, models):
