@@ -4,7 +4,7 @@ Written from the OpenAPI document by `python -m tests.client.typed_dicts`. Do no
 """
 
 from collections.abc import Collection, Mapping
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 
 class Sweep(TypedDict):
@@ -91,7 +91,7 @@ class Compare(TypedDict):
     replications: NotRequired[int]
     customers: NotRequired[int]
     duration: NotRequired[float | str | None]
-    warmup: NotRequired[float | str | Literal["auto"]]
+    warmup: NotRequired[float | str]
     confidence: NotRequired[float]
     analysis: NotRequired[str]
     precision: NotRequired[Mapping[str, Any] | None]
@@ -109,7 +109,7 @@ class Simulate(TypedDict):
     replications: NotRequired[int]
     customers: NotRequired[int]
     duration: NotRequired[float | str | None]
-    warmup: NotRequired[float | str | Literal["auto"]]
+    warmup: NotRequired[float | str]
     confidence: NotRequired[float]
     analysis: NotRequired[str]
     precision: NotRequired[Mapping[str, Any] | None]

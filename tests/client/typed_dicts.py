@@ -3,10 +3,8 @@
 import json
 from pathlib import Path
 
-from service.app import create_app
-from service.context import Context
-from service.settings import Settings
 from solvers.operations import OPERATIONS
+from tests.openapi.snapshot import current_document
 
 PACKAGE = Path(__file__).parents[2] / "client" / "sojourn_client"
 NOTICE = "Written from the OpenAPI document by `python -m tests.client.typed_dicts`. Do not edit."
@@ -114,17 +112,17 @@ def current_modules(document):
         fields = arguments.fields(request_schema(route, schemas))
         name = operation.title().replace("/", "")
         options[name] = {key: fields[key] for key in fields if key not in POSITIONAL}
-    typing = "from typing import Any, Literal, NotRequired, TypedDict"
     return {
         PACKAGE / "results.py": module(
             "The types of results, named as in the service's reference, which describes them.",
-            typing,
+            "from typing import Any, Literal, NotRequired, TypedDict",
             results.classes,
             inherit=True,
         ),
         PACKAGE / "_options.py": module(
             "The keyword arguments of each computation. Only type checkers hold callers to them.",
-            f"from collections.abc import Collection, Mapping\n{typing}",
+            "from collections.abc import Collection, Mapping\n"
+            "from typing import Any, NotRequired, TypedDict",
             {name: fields for name, fields in options.items() if fields},
             inherit=False,
         ),
@@ -132,7 +130,5 @@ def current_modules(document):
 
 
 if __name__ == "__main__":
-    # Making the application does not connect to Redis.
-    app = create_app(Context(Settings(redis_url="unix:///unused")))
-    for path, source in current_modules(app.openapi()).items():
+    for path, source in current_modules(current_document()).items():
         path.write_text(source, encoding="utf-8")
