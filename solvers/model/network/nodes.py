@@ -1,5 +1,6 @@
 """Works out what each station is to every class alike, its blocking rule included."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -40,10 +41,13 @@ def resolve_nodes(
     return with_hold_ups(nodes, classes)
 
 
+def _most_present(visitors: Sequence[CustomerClass]) -> float:
+    return sum(math.inf if customers.is_open else customers.population for customers in visitors)
+
+
 def _capacity(station: NetworkStation, visitors: Sequence[CustomerClass]) -> int | None:
-    if station.capacity is None or any(customers.is_open for customers in visitors):
-        return station.capacity
-    return station.capacity if station.capacity < sum(c.population for c in visitors) else None
+    binds = station.capacity is not None and station.capacity < _most_present(visitors)
+    return station.capacity if binds else None
 
 
 def _fed_from_inside(customers: CustomerClass) -> Mask:
@@ -75,6 +79,12 @@ def _blocking(index: int, station: NetworkStation, default: Blocking | None) -> 
 
 
 def _check_visitors(index: int, station: NetworkStation, visitors: Sequence[CustomerClass]) -> None:
+    threshold = (station.vacation and station.vacation.customers) or 0
+    if 0 < (most := _most_present(visitors)) < threshold:
+        refuse(
+            f"Service would never start. Make this at most the {most} customers who come here.",
+            *("stations", index, "vacation", "customers"),
+        )
     for customers in visitors:
         if station.branches and station.name in customers.origin.maps.get("service", ()):
             detail = "This station's `branches` give all its service times. Leave this out."

@@ -4,7 +4,7 @@ import pytest
 
 from solvers import operations
 from solvers.model.errors import InvalidRequest
-from tests.support import queue, refusal, solve
+from tests.support import queue, refusal, simulate, solve
 
 LIGHT = {"arrivals": {"rate": 0.5}, "service": {"mean": 1}}
 
@@ -58,3 +58,14 @@ def test_a_warm_up_in_words_is_offered_a_number_too():
 def test_a_station_field_on_a_network_is_sent_to_its_stations():
     model = {"kind": "network", "stations": [{"name": "a"} | LIGHT], "servers": 2}
     assert "move it into one of the `stations`" in refusal(model)["detail"]
+
+
+def test_a_threshold_that_a_population_cannot_reach_is_not_blamed_on_short_runs():
+    def ring(customers):
+        gate = {"name": "a", "vacation": {"policy": "threshold", "customers": customers}}
+        stations = [own | {"service": {"mean": 1}} for own in (gate, {"name": "b"})]
+        return {"kind": "network", "population": 3, "stations": stations}
+
+    (fault,) = refusal(ring(4), "simulate")["errors"]
+    assert fault["pointer"] == "/model/stations/0/vacation/customers"
+    assert simulate(ring(3), customers=1000)["system"]["throughput"] > 0
