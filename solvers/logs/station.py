@@ -39,8 +39,8 @@ def servers_field(visits: Visits, profile: Profile, day: float, warnings: list[s
     fewest, largest = int(counts.min()), int(counts.max())
     if not saturated:
         warnings.append(
-            f"`servers` is estimated as {largest:,}, the most in service at once. Hardly anyone "
-            f"waited, so there may have been more. {advice}"
+            f"`servers` is estimated as {largest:,}, the most in service at once. Too few "
+            f"waited to be sure, so there may have been more. {advice}"
         )
         return largest
     found = f"{largest:,}" if fewest == largest else f"a shift plan of {fewest:,} to {largest:,}"

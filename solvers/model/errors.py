@@ -30,6 +30,11 @@ def pointer_to(path: Iterable[str | int]) -> str:
     return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in path)
 
 
+def keys_of(pointer: str) -> list[str]:
+    """The keys of a JSON Pointer, unescaped."""
+    return [key.replace("~1", "/").replace("~0", "~") for key in pointer.split("/")[1:]]
+
+
 class SojournError(Exception):
     """A refusal. `detail` names the cause and the way out; `pointer`, the field at fault."""
 
@@ -84,7 +89,7 @@ class Deadlock(SojournError):
 
 
 class Infeasible(SojournError):
-    code, title, status = "infeasible", "No choice within the bounds meets the targets", 422
+    code, title, status = "infeasible", "No choice was found that meets the targets", 422
 
 
 class UnreadableLog(SojournError):

@@ -12,7 +12,7 @@ from solvers.model.fields import WHOLE, Count, Name, Schema, TimeOrZero, flag_or
 from solvers.model.multiclass import MulticlassQueue
 from solvers.model.network import Network
 from solvers.model.queue import Queue
-from solvers.model.validation import no_such
+from solvers.model.validation import first_few, no_such
 
 MOST_POINTS = 1000
 MOST_STATES = 1_000_000
@@ -74,7 +74,7 @@ class ModelRequest(Questions):
         places = [pointer_to(path) for path in _general_times(self.model, ("model",))]
         if not places:
             return []
-        named = ", ".join(places[:5]) + ", ..." * (len(places) > 5)
+        named = first_few(places)
         return [
             f"Only two moments are given for {named}, and this result depends on more: the shape "
             "was taken as gamma. Give a `type` to choose another."

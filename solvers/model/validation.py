@@ -18,12 +18,15 @@ MOST_FAULTS = 20
 LONGEST_ECHO = 60
 
 _WANTED = {
+    "bool_parsing": "true or false",
     "bool_type": "true or false",
     "dict_type": "an object",
     "finite_number": "a finite number",
+    "float_parsing": "a number",
     "float_type": "a number",
     "greater_than": "above {gt:.12g}",
     "greater_than_equal": "at least {ge:.12g}",
+    "int_parsing": "a whole number",
     "int_type": "a whole number",
     "less_than": "below {lt:.12g}",
     "less_than_equal": "at most {le:.12g}",
@@ -86,6 +89,10 @@ def suggestion(word: Any, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean {echo(by_lowercase[nearest[0]])}?"
     return f"Use one of: {', '.join(choices[:40])}{', ...' * (len(choices) > 40)}."
+
+
+def first_few(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)
 
 
 def no_such(what: str, word: Any, known: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ request, which is where the pointer was written.
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solvers.model.errors import InvalidRequest, pointer_to
+from solvers.model.errors import InvalidRequest, keys_of, pointer_to
 from solvers.model.validation import echo, suggestion
 
 Path = tuple[str | int, ...]
@@ -17,6 +17,13 @@ DEEPEST = 16
 _RIVALS = {"rate": "mean", "mean": "rate", "scv": "std", "std": "scv"}
 # In these maps, a key is a station's name whatever it looks like.
 _BY_STATION = ("routing", "visits")
+_ON_REQUEST = {
+    "wait_percentiles": "percentiles",
+    "response_time_percentiles": "percentiles",
+    "wait_tail": "thresholds",
+    "response_time_tail": "thresholds",
+    "state_probabilities": "state_probabilities",
+}
 
 
 def steps(pointer: str, blame: str | None = None) -> list[str]:
@@ -27,7 +34,7 @@ def steps(pointer: str, blame: str | None = None) -> list[str]:
             '"/servers" or "/system/mean_wait".',
             pointer=blame,
         )
-    return [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
+    return keys_of(pointer)
 
 
 def locate(model: Mapping[str, Any], pointer: str, blame: str | None = None) -> Path:
@@ -91,13 +98,21 @@ def measure(result: Mapping[str, Any], pointer: str, blame: str | None = None) -
         elif isinstance(found, Mapping) and step in found:
             found = found[step]
         else:
-            known = suggestion(step, found) if isinstance(found, Mapping) else "Point at it alone."
-            raise InvalidRequest(f"{place} has no {echo(step)}. {known}", pointer=blame)
+            way_out = _way_out(step, found)
+            raise InvalidRequest(f"{place} has no {echo(step)}. {way_out}", pointer=blame)
         path.append(step)
     if isinstance(found, bool) or not isinstance(found, int | float):
         inside = f" {suggestion('', found)}" if isinstance(found, Mapping) else ""
         raise InvalidRequest(f"{pointer} is {echo(found)}, not a number.{inside}", pointer=blame)
     return found
+
+
+def _way_out(step: str, found: Any) -> str:
+    if not isinstance(found, Mapping):
+        return "Point at it alone."
+    if step in _ON_REQUEST:
+        return f"It needs `{_ON_REQUEST[step]}` in the request, and a method that can give them."
+    return suggestion(step, found)
 
 
 def _index(items: list[Any], step: str, place: str, blame: str | None) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from solvers.model.simulate_request import SimulationOptions
+from solvers.model.validation import first_few
 from solvers.simulation.layout import Layout
 from solvers.simulation.long_tails import long_tail_warnings
 from solvers.simulation.output import Estimates
@@ -13,7 +14,6 @@ from solvers.simulation.traffic import Traffic
 
 # An observation's percentile is biased if fewer customers than this lie beyond it.
 FEWEST_BEYOND = 20
-MOST_NAMED = 5
 
 
 def caveats(
@@ -40,10 +40,6 @@ def _visited_places(layout: Layout) -> Iterable[str]:
     return places
 
 
-def _named(places: Sequence[str]) -> str:
-    return ", ".join(places[:MOST_NAMED]) + ", ..." * (len(places) > MOST_NAMED)
-
-
 def _thin_percentiles(
     options: SimulationOptions, observations: Sequence[Observation], found: Estimates
 ) -> Iterator[str]:
@@ -58,7 +54,7 @@ def _thin_percentiles(
     ]:
         yield (
             f"Each replication or batch has fewer than {FEWEST_BEYOND} customers beyond percentile "
-            f"{percent:.10g} at {_named(thin)}, so that estimate may be biased. Make the runs "
+            f"{percent:.10g} at {first_few(thin)}, so that estimate may be biased. Make the runs "
             "longer."
         )
 
@@ -70,7 +66,7 @@ def _unseen(options: SimulationOptions, found: Estimates) -> Iterator[str]:
     places = [place for place in found if not found[place].keys() >= set(expected)]
     if names := [name for name in expected if any(name not in found[at] for at in places)]:
         yield (
-            f"The runs were too short to observe {', '.join(names)} at {_named(places)}. Make them "
+            f"The runs were too short to observe {', '.join(names)} at {first_few(places)}. Make them "
             "longer."
         )
 
@@ -80,10 +76,10 @@ def _withheld_percentiles(options: SimulationOptions, found: Estimates) -> Itera
         return
     places = [place for place in found if "wait_percentiles" not in found[place]]
     if unseen := [place for place in places if "mean_wait" not in found[place]]:
-        yield f"There are no percentiles at {_named(unseen)}, since no stay was observed there."
+        yield f"There are no percentiles at {first_few(unseen)}, since no stay was observed there."
     if withheld := [place for place in places if "mean_wait" in found[place]]:
         yield (
-            f"Percentiles from end to end are left out at {_named(withheld)}, since some cycles "
+            f"Percentiles from end to end are left out at {first_few(withheld)}, since some cycles "
             "visit no station. Use the stations' percentiles, or give a `routing`."
         )
 
@@ -91,7 +87,7 @@ def _withheld_percentiles(options: SimulationOptions, found: Estimates) -> Itera
 def _withheld_losses(layout: Layout) -> Iterator[str]:
     if places := [pointer for pointer, place in layout.places.items() if place.loses_copies]:
         yield (
-            f"`prob_loss` from end to end is left out at {_named(places)}, since with "
+            f"`prob_loss` from end to end is left out at {first_few(places)}, since with "
             "`multiplication` one customer can be lost several times over. Use the stations' own."
         )
 
@@ -103,7 +99,7 @@ def _without_intervals(options: SimulationOptions, found: Estimates) -> Iterator
         for name, (_, residuals) in estimates.items()
     }
     if bare := [pointer for pointer, has_interval in given.items() if not has_interval]:
-        which = _named(bare) if any(given.values()) else "any measure"
+        which = first_few(bare) if any(given.values()) else "any measure"
         yield (
             f"There is no confidence interval for {which}: that takes observations from at least "
             f"{4 if options.antithetic else 2} `replications`."

@@ -5,11 +5,10 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from solvers.model.errors import InvalidRequest
+from solvers.model.errors import InvalidRequest, keys_of
 from solvers.model.result import Result
 from solvers.model.simulate_request import MOST_REPLICATIONS, Precision, SimulationOptions
 from solvers.model.validation import echo, suggestion
-from solvers.simulation.report import keys_of
 from solvers.work import More, Part
 
 # With no `max_replications`, the budget is this much estimated work, or so many first rounds.

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from solvers.model.errors import keys_of
 from solvers.model.fields import Floats
 from solvers.model.request import Questions
 from solvers.model.result import Measures, Result
@@ -34,10 +35,6 @@ def assemble(places: Mapping[str, Measures]) -> Result:
             within = within.setdefault(key, {})
         within.update(found)
     return cast(Result, result | {"warnings": []})
-
-
-def keys_of(pointer: str) -> list[str]:
-    return [key.replace("~1", "/").replace("~0", "~") for key in pointer.split("/")[1:]]
 
 
 def name_bottleneck(layout: Layout, result: Result) -> None:

@@ -5,11 +5,10 @@ import numpy as np
 from solvers.model.distributions import Distribution
 from solvers.model.fields import Floats
 from solvers.model.network import Node, ResolvedNetwork
-from solvers.model.validation import echo
+from solvers.model.validation import echo, first_few
 from solvers.networks.single_class.line import Line
 from solvers.networks.single_class.parts import line_states
 from solvers.networks.single_class.scaled import division, running_products
-from solvers.networks.solution import MOST_NAMED
 from solvers.queues.birth_death import delays
 from solvers.queues.percentiles import NO_DELAY, Delays
 
@@ -57,7 +56,7 @@ def delay_warnings(network: ResolvedNetwork) -> list[str]:
             lacking.append(echo(node.name))
     text = "Percentiles and tails are those of one visit to a station, not of a whole cycle."
     if lacking:
-        names = ", ".join(lacking[:MOST_NAMED]) + ", ..." * (len(lacking) > MOST_NAMED)
+        names = first_few(lacking)
         text += (
             " They need exponential service in order of arrival and no `load_factors`, so some "
             f"are left out at {names}."

@@ -8,7 +8,7 @@ from solvers.model.compare_request import Compared, CompareRequest
 from solvers.model.errors import InvalidRequest, pointer_to
 from solvers.model.limits import Limits
 from solvers.model.result import Result
-from solvers.model.validation import echo
+from solvers.model.validation import echo, first_few
 from solvers.seeds import given_or_drawn
 from solvers.simulation import report, transient
 from solvers.simulation.comparison.ensemble import Ensemble, Member, blamed_on, difference
@@ -104,7 +104,7 @@ def _unmatched(name: str, own: Estimates, other: Estimates) -> Iterator[str]:
     alone = [place for place in own if place not in other]
     alone += [f"{at}/{key}" for at in own if at in other for key in own[at] if key not in other[at]]
     if alone:
-        named = ", ".join(alone[:MOST_NAMED]) + ", ..." * (len(alone) > MOST_NAMED)
+        named = first_few(alone, MOST_NAMED)
         yield f"Only model {echo(name)} has {named}, so no difference is given there."
 
 

@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple, TypedDict
 import numpy as np
 
 from solvers import checks
-from solvers.model.errors import InvalidRequest, TooLarge
+from solvers.model.errors import InvalidRequest, TooLarge, keys_of
 from solvers.model.limits import Limits
 from solvers.model.result import Gradient, Result
 from solvers.model.simulate_request import SimulateRequest
-from solvers.simulation import output, report
+from solvers.simulation import output
 from solvers.simulation.comparison.ensemble import Ensemble, Member, difference
 from solvers.simulation.comparison.parameters import Parameter, parameters
 from solvers.simulation.comparison.perturbation import Line, derivative, line_of
@@ -95,7 +95,7 @@ class Gradients:
         # Where both estimators apply, the later replaces the earlier.
         for slope in (*self._differences(members), *self._perturbations(outcomes)):
             measures: Any = result
-            for key in report.keys_of(slope.place):
+            for key in keys_of(slope.place):
                 measures = measures[key]
             if slope.measure in measures:
                 by_field = measures.setdefault("gradients", {}).setdefault(slope.measure, {})

@@ -33,3 +33,5 @@ def test_a_measure_is_read_or_its_nearest_offered():
         measure(result, "/system/mean_wiat")
     with pytest.raises(InvalidRequest, match="not a number"):
         measure(result, "/system")
+    with pytest.raises(InvalidRequest, match="needs `percentiles`"):
+        measure(result, "/system/wait_percentiles/0/time")

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from solvers import checks, operations
-from solvers.model.errors import NotConverged
+from solvers.model.errors import NotConverged, keys_of
 from solvers.simulation import pointers, report
 from solvers.work import More, Part, run_whole, unwatched
 from tests.support import close, queue, refusal, simulate, solve
@@ -39,7 +39,7 @@ def line(first, second, **fields):
 
 
 def at(result, pointer):
-    for key in report.keys_of(pointer):
+    for key in keys_of(pointer):
         result = result[int(key) if isinstance(result, list) else key]
     return result
 
