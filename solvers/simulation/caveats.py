@@ -66,8 +66,8 @@ def _unseen(options: SimulationOptions, found: Estimates) -> Iterator[str]:
     places = [place for place in found if not found[place].keys() >= set(expected)]
     if names := [name for name in expected if any(name not in found[at] for at in places)]:
         yield (
-            f"The runs were too short to observe {', '.join(names)} at {first_few(places)}. Make them "
-            "longer."
+            f"The runs were too short to observe {', '.join(names)} at {first_few(places)}. "
+            "Make them longer."
         )
 
 
