@@ -3,10 +3,12 @@
 from solvers.simulation.events.calendar import is_due_now, schedule
 from solvers.simulation.events.draws import draw
 from solvers.simulation.events.inlining import inline, outline
-from solvers.simulation.events.records import NONE, OUT, Event, Rule, Sim
+from solvers.simulation.events.records import NONE, OUT, Event, Order, Rule, Sim
 from solvers.simulation.events.routing import pick_target, set_out
+from solvers.simulation.events.service import has_free_server, seize
 from solvers.simulation.events.tallies import class_tally, leave_system
 from solvers.simulation.events.tokens import discard
+from solvers.simulation.events.waiting import call_next
 
 
 @inline
@@ -25,7 +27,25 @@ def go_on(sim: Sim, index: int) -> None:
     elif is_due_now(sim, Event.TRANSFER.value) and _may_pause(sim, index):
         schedule(sim, index, Event.TRANSFER.value, control.now)
     else:
+        station = sim.cells[token.cell].station
+        order = sim.stations[station].order
+        if token.target == station and (order == Order.LCFS or order == Order.RANDOM):
+            _call_those_waiting(sim, index)
         control.moving = index
+
+
+@outline
+def _call_those_waiting(sim: Sim, index: int) -> None:
+    """Fill the servers that a customer has left, before it comes back to the same station.
+
+    Under LCFS it would otherwise always take its own server again, and starve the line.
+    """
+    token = sim.tokens[index]
+    station = sim.stations[token.target]
+    first = station.first_desk if station.forks else token.desk
+    for desk in range(first, first + (station.desks if station.forks else 1)):
+        if sim.desks[desk].line != NONE and has_free_server(sim, sim.desks[desk]):
+            seize(sim, call_next(sim, desk))
 
 
 @inline

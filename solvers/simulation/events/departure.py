@@ -89,6 +89,7 @@ def _copy(sim: Sim, index: int) -> int:
     credit(sim, index)
     copy.group, copy.target, token.target = token.group, token.target, UNDECIDED
     copy.cell, copy.inside, copy.entered = token.cell, True, token.entered
+    copy.desk = token.desk
     copy.total_waited = token.total_waited + token.waited
     copy.delayed = token.delayed or token.started > token.arrived
     count_in_system(sim, copy.group, 1)

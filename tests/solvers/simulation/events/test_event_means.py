@@ -58,6 +58,21 @@ EXACT = {
     "few closed visits": network(
         mean(1, visits=0.3), mean(2, visits=0.2), population=3, think_time=2
     ),
+    **{
+        f"straight back under {order}": network(
+            mean(1, discipline=order),
+            mean(0.5),
+            classes=[
+                {
+                    "name": "x",
+                    "population": 3,
+                    "routing": {"a": {"a": 0.8, "b": 0.2}, "b": {"a": 1}},
+                },
+                {"name": "y", "arrivals": {"a": {"rate": 0.2}}},
+            ],
+        )
+        for order in ("lcfs", "random")
+    },
     "mixed": network(
         {"discipline": "processor_sharing"},
         mean(0.5, servers=2),
