@@ -54,20 +54,20 @@ class Merger:
         return None
 
     def withheld(self, model: MulticlassQueue) -> frozenset[Extra]:
-        return frozenset(Extra) - stand_ins.extras_of(self.methods, _merged(model))
+        given = stand_ins.extras_of(self.methods, _merged(model))
+        return frozenset(Extra) - (given - {Extra.TIMES} if _starts_unmixed(model) else given)
 
     def cost(self, model: MulticlassQueue, request: SolveRequest) -> float:
         points = len(request.percentiles) + len(request.thresholds)
         # An approximation also has each class compared with those that were studied.
         each = 1.7e-5 if self.accuracy == "exact" else 3.5e-5
         sharing = len(model.streams) * (each + 3e-6 * points)
-        chosen, _ = self._choose(_merged(model), request)
+        chosen, _ = self._choose(model, request)
         return stand_ins.choosing_cost(request) + sharing + chosen.cost
 
     def solve(self, model: MulticlassQueue, request: SolveRequest, progress: Progress) -> Solution:
-        queue = _merged(model)
-        chosen, asked = self._choose(queue, request)
-        solution = chosen.method.solve(queue, asked, progress)
+        chosen, asked = self._choose(model, request)
+        solution = chosen.method.solve(asked.model, asked, progress)
         if len(model.streams) == 1:
             solution.classes = {model.streams[0].name: solution.system.copy()}
             return solution
@@ -85,10 +85,13 @@ class Merger:
             )
         return solution
 
-    def _choose(self, queue: Queue, request: SolveRequest) -> tuple[choice.Choice, SolveRequest]:
-        asked = request.model_copy(update={"model": queue})
+    def _choose(
+        self, model: MulticlassQueue, request: SolveRequest
+    ) -> tuple[choice.Choice, SolveRequest]:
+        queue, times = _merged(model), [] if _starts_unmixed(model) else request.times
+        asked = request.model_copy(update={"model": queue, "times": times})
         chosen = choice.best(stand_ins.fitting(self.methods, queue), asked, Limits())
-        if not (request.times and Extra.TIMES in chosen.method.extras_for(queue)):
+        if not (times and Extra.TIMES in chosen.method.extras_for(queue)):
             queue.require_stable()
         return chosen, asked
 
@@ -121,6 +124,11 @@ def _rates_mix(model: MulticlassQueue) -> bool:
     plain = not (model.batch or model.first_service or model.load_factors)
     exponential = all(stream.service.is_exponential for stream in model.streams)
     return blind and plain and exponential and len(model.streams) <= _MOST_RATES
+
+
+def _starts_unmixed(model: MulticlassQueue) -> bool:
+    """`initial_customers` are all of the first class, so the mixed service time is not theirs."""
+    return bool(model.initial_customers) and not _same_service(model)
 
 
 def _merged(model: MulticlassQueue) -> Queue:

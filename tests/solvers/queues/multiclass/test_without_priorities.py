@@ -90,3 +90,16 @@ def test_infinite_servers_hold_the_offered_load():
 )
 def test_a_bad_model_is_refused_at_its_field(model, pointer):
     assert refusal(model)["errors"][0]["pointer"] == pointer
+
+
+def test_initial_customers_do_not_get_the_mixed_service_of_all_classes():
+    classes = [
+        {"name": name, "arrivals": {"rate": 0.1}, "service": {"mean": mean}}
+        for name, mean in (("slow", 4), ("quick", 1))
+    ]
+    model = {"kind": "queue", "classes": classes, "capacity": 3}
+    empty, begun = solve(model, times=[1]), solve(model | {"initial_customers": 2}, times=[1])
+    assert "transient" in empty["system"]
+    assert "transient" not in begun["system"]
+    assert "/v1/simulate" in begun["warnings"][0]
+    assert begun["system"]["mean_wait"] == pytest.approx(empty["system"]["mean_wait"], rel=1e-12)
