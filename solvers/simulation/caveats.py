@@ -10,6 +10,7 @@ from solvers.simulation.layout import Layout
 from solvers.simulation.long_tails import long_tail_warnings
 from solvers.simulation.output import Estimates
 from solvers.simulation.run import Observation
+from solvers.simulation.stalls import stall_warnings
 from solvers.simulation.traffic import Traffic
 
 # An observation's percentile is biased if fewer customers than this lie beyond it.
@@ -23,9 +24,13 @@ def caveats(
     found: Estimates,
 ) -> Iterator[str]:
     visited = {place: found[place] for place in _visited_places(layout)}
-    yield from _thin_percentiles(options, observations, visited)
+    stalls = list(stall_warnings(layout))
+    yield from stalls
+    if not stalls:
+        yield from _thin_percentiles(options, observations, visited)
     yield from long_tail_warnings(Traffic(layout.network))
-    yield from _unseen(options, visited)
+    if not stalls:
+        yield from _unseen(options, visited)
     yield from _withheld_percentiles(options, visited)
     yield from _withheld_losses(layout)
     yield from _without_intervals(options, visited)
