@@ -5,6 +5,7 @@ import math
 from solvers.model.features import Feature
 from solvers.model.network import CustomerClass, Network, Node, ResolvedNetwork
 from solvers.model.validation import echo
+from solvers.networks.stacking import stacking_objection
 
 # The features that a station may bring. Each method adds those of the customers that it takes.
 STATION_FEATURES = frozenset(
@@ -52,7 +53,7 @@ def insensitivity_objection(model: Network) -> str | None:
                 f"station {echo(node.name)} preempts on several servers, so its service must be "
                 "exponential and the same for every class"
             )
-    return None
+    return stacking_objection(network)
 
 
 def _may_stay_in_step(network: ResolvedNetwork, customers: CustomerClass) -> bool:

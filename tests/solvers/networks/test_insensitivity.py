@@ -42,3 +42,43 @@ def test_one_continuous_time_restores_the_product_form(fields):
 
 def test_a_lone_customer_is_in_step_with_no_one():
     assert solve(constant_loop(population=1))["system"]["throughput"] == close(1 / 6)
+
+
+def stacks(order, *routes, **fields):
+    """A closed class of two customers for each route, which lists its stations."""
+    return {
+        "kind": "network",
+        "stations": [{"name": name, "discipline": order} for name in sorted(set("".join(routes)))],
+        "classes": [
+            {"name": f"k{index}", "population": 2, **fields}
+            | {"service": {name: {"mean": 1} for name in route}}
+            for index, route in enumerate(routes)
+        ],
+    }
+
+
+@pytest.mark.parametrize("method", ["auto", "mva", "convolution", "linearizer", "bounds"])
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        (stacks("lcfs", "a", "ab"), "can starve"),
+        (stacks("lcfs_preemptive", "a", "ab"), "can starve"),
+        (stacks("lcfs_preemptive", "ab", "ab"), "keep the order"),
+    ],
+)
+def test_customers_whose_order_never_changes_are_sent_to_the_simulator(model, cause, method):
+    assert cause in refusal(model, method=method)["detail"]
+
+
+@pytest.mark.parametrize(
+    ("order", "routes", "fields"),
+    [
+        ("lcfs", ("ab", "ab"), {}),
+        ("lcfs_preemptive", ("ab", "ac"), {}),
+        ("lcfs_preemptive", ("abc", "abc"), {}),
+        ("lcfs_preemptive", ("a", "ab"), {"think_time": 1}),
+    ],
+)
+def test_stacks_that_can_be_reordered_keep_the_product_form(order, routes, fields):
+    stacked, shared = (solve(stacks(o, *routes, **fields)) for o in (order, "processor_sharing"))
+    assert stacked["system"]["throughput"] == close(shared["system"]["throughput"])
