@@ -42,11 +42,13 @@ class Equations:
         self._echo = 1 / (1 - np.where(self._is_single, load.open_work, 0))
         self._above = (load.priorities[:, None] > load.priorities).astype(float)
         self._level = (load.priorities[:, None] == load.priorities).astype(float)
-        self._more_found = self._more_work = np.zeros_like(load.visits)
+        self._more_held = self._more_freed = self._more_work = np.zeros_like(load.visits)
         if shifts is not None:
             more = np.maximum(populations - np.eye(len(populations)), 0)[..., None] * shifts
             ahead = np.where(load.is_ranked, (self._above + self._level)[..., None], 1)
-            self._more_found = more.sum(axis=1)
+            everyone = more.sum(axis=1)
+            self._more_held = np.where(self._is_single, np.einsum("jjk->jk", more), everyone)
+            self._more_freed = everyone - self._more_held
             self._more_work = (ahead * more * load.services).sum(axis=1)
 
     def throughputs(self, responses: Floats) -> Floats:
@@ -58,7 +60,9 @@ class Equations:
         load = self.load
         flows = throughputs[..., None] * load.visits
         counts = flows * responses
-        missing = smaller(counts * self._own - self._more_found, 1) * self._echo
+        # An arrival finds one fewer at most, which keeps the servers from being overworked. At one
+        # server that holds only for its own class: without it, the others pass through sooner.
+        missing = (smaller(counts * self._own - self._more_held, 1) - self._more_freed) * self._echo
         found = larger(counts.sum(axis=-2, keepdims=True) - missing, 0)
         waits = np.where(self._is_single & self._has_line, found, 0j)
         services, all_busy = np.ones_like(waits), np.zeros_like(waits)

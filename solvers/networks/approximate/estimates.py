@@ -14,6 +14,9 @@ from solvers.networks.solution import Means
 ROUNDS = 3
 # Past this population, the change that one customer makes can be lost in rounding.
 MOST_REFINED = 1e6
+# A utilization may pass 1 by this much in rounding.
+OVERWORK = 1e-13
+MOST_STEPS = 50
 
 
 def estimate(
@@ -29,11 +32,31 @@ def estimate(
         responses = settle(equations, responses, tick)
     waits, services = (t.real for t in equations.times(responses, equations.throughputs(responses)))
     load.forget_crowds()
+    if shifts is not None:
+        waits = _within_capacity(equations, waits, services)
     rows = zip(equations.throughputs(waits + services), load.visits, waits, services, strict=True)
     return [
         Means(throughput=float(throughput), visits=visits, waits=wait, services=service)
         for throughput, visits, wait, service in rows
     ]
+
+
+def _within_capacity(equations: Equations, waits: Floats, services: Floats) -> Floats:
+    """The waits, with any lone server's line lengthened until it is busy at most all the time."""
+    load, waits = equations.load, waits.copy()
+    demands = load.visits * services
+    busy = equations.throughputs(waits + services) @ demands
+    lone = (load.network.servers == 1) & ~load.has_factors
+    for station in np.flatnonzero(lone & (busy > 1 + OVERWORK)):
+        demand = demands[:, station]
+        # The work is convex in the length of the line, so Newton's steps never overshoot.
+        for _ in range(MOST_STEPS):
+            throughputs = equations.throughputs(waits + services)
+            if (excess := throughputs @ demand - 1) <= OVERWORK:
+                break
+            slope = ratio((throughputs * demand) ** 2, equations.populations).sum()
+            waits[:, station] += excess / slope * services[:, station] * (demand > 0)
+    return waits
 
 
 def _shifts(

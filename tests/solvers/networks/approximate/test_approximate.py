@@ -194,3 +194,22 @@ def test_an_empty_class_changes_nothing(method):
     without = sharing([[1, 2]], [1, 2], [7], [1])
     first, second = (solve(m, method=method)["system"] for m in (with_empty, without))
     assert first["throughput"] == close(second["throughput"])
+
+
+def test_linearizer_sees_that_others_leave_a_server_sooner_without_the_arrival():
+    """One customer stays at `a`, so its absence shortens the line there by more than one."""
+    model = {
+        "kind": "network",
+        "stations": [
+            {"name": "a", "service": {"mean": 0.6}},
+            {"name": "b", "service": {"mean": 0.8}},
+        ],
+        "classes": [
+            {"name": "batch", "population": 1, "visits": {"a": 1}},
+            {"name": "users", "population": 3, "think_time": 1},
+        ],
+    }
+    found, exact = solve(model, method="linearizer"), solve(model, method="mva")
+    for name, measures in exact["classes"].items():
+        assert found["classes"][name]["throughput"] == close(measures["throughput"], 0.01)
+    assert found["stations"]["a"]["utilization"] <= 1
