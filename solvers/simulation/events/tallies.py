@@ -17,12 +17,12 @@ def set_stage(sim: Sim, index: int, stage: int) -> None:
 
 @inline
 def _is_active(stage: int) -> int:
-    return int(stage == Stage.SERVING or stage == Stage.SHARING)
+    return int(stage == Stage.SERVING or stage == Stage.SHARING or stage == Stage.HELD)
 
 
 @outline
 def _follow_part(sim: Sim, index: int, change: int) -> None:
-    """A forked customer is being served while any of its sub-jobs is."""
+    """A forked customer does not wait while any of its sub-jobs is served, or held by blocking."""
     parent = sim.tokens[index]
     credit(sim, index)
     parent.parts_active += change

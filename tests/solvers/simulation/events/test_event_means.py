@@ -110,6 +110,15 @@ def test_it_agrees_with_an_exact_method(name):
     agree(found, {at: value for at, value in flat(result) if at in found})
 
 
+def test_a_fork_does_not_count_time_held_before_service_as_wait():
+    first = {"arrivals": {"rate": 0.5}, "capacity": 3, "branches": [{"mean": 1}]}
+    rest = {"blocking": "before_service"}
+    forked = estimates(network(first, mean(1, capacity=1), **rest))
+    exact = solve(network(mean(1, arrivals={"rate": 0.5}, capacity=3), mean(1, capacity=1), **rest))
+    assert exact["method"]["accuracy"] == "exact"
+    agree(forked, {at: value for at, value in flat(exact) if at in forked})
+
+
 def chain_mean(start, moves, value=sum):
     """The long-run mean of a value, in the chain whose (rate, next state) pairs `moves` gives."""
     states, rates = [start], []
