@@ -1,7 +1,7 @@
 """Runs the sweeps until they settle, and estimates how long that takes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ TOLERANCE = 1e-10
 IMBALANCE = 1e-4
 # The chance of a full station past which holding nodes are far off.
 OFTEN_FULL = 0.1
+# Time lost to full stations, over time idle, past which an unlimited line can be far off.
+LOST_OF_SPARE = 0.25
 STATE_SECONDS, STATION_SECONDS, LAYOUT_SECONDS = 1e-8, 2e-7, 3e-5
 MOST_SLICES, MOST_SWEEPS_IN_SLICE, SWEEPS_WATCHED = 30, 5000, 8
 
@@ -77,6 +79,7 @@ def decompose(
             if _is_balanced(stations):
                 solution = solution_of(network, order, stations)
                 solution.warnings += _holding_warnings(stations) if entropy else []
+                solution.warnings += _overload_warnings(network, order, stations)
                 return solution
             break
         if _swings(stations, sweep):
@@ -109,6 +112,24 @@ def _require_keeping_up(node: Node, found: Any) -> None:
             place += ", with the time that it is estimated to lose to full stations,"
         work = float((found["outside"] + found["inflow"]) * found["stay"])
         require_stable(work, node.station, place=place, at=node.pointer)
+
+
+def _overload_warnings(
+    network: ResolvedNetwork, order: list[int], stations: Records
+) -> Iterator[str]:
+    """For a line with no limit, whose length hangs on the estimate of its hold-ups."""
+    for index, found in zip(order, stations, strict=True):
+        node = network.stations[index]
+        if node.capacity is None:
+            share = found["flow"] / found["servers"]
+            lost = share * (found["stay"] - found["mean"] / (1 - found["feedback"]))
+            idle = 1 - share * found["stay"]
+            if lost > LOST_OF_SPARE * idle:
+                yield (
+                    f"Station {echo(node.name)} is estimated to lose {lost:.0%} of its time to full "
+                    f"stations, and to have {idle:.0%} to spare. If it loses more, its line can be "
+                    'many times longer, or grow without end. To check, add "verify": true.'
+                )
 
 
 def _holding_warnings(stations: Records) -> list[str]:

@@ -111,3 +111,10 @@ def test_flows_that_swing_are_damped_until_they_settle():
     for station in result["stations"].values():
         assert station["throughput"] == close(1 - result["system"]["prob_loss"], 1e-6)
     assert any("overstates blocking" in warning for warning in result["warnings"])
+
+
+@pytest.mark.parametrize("rule", ["after_service", "repeat_fixed"])
+@pytest.mark.parametrize(("rate", "warned"), [(0.3, False), (0.65, True)])
+def test_a_line_that_a_little_more_blocking_would_overload_is_warned_of(rule, rate, warned):
+    result = solve(line([1, 0.5], [None, 1], rule, rate))
+    assert any("grow without end" in warning for warning in result["warnings"]) == warned
