@@ -91,7 +91,10 @@ def serve(settings: Settings) -> None:
         stack.callback(_stop, stores)
         stack.callback(_stop, roles)
 
-        log.info("Serving on %s, with the reference at /docs. Ctrl-C stops it.", address(listener))
+        log.info(
+            "Serving the web page and the API on %s, with the reference at /docs. Ctrl-C stops it.",
+            address(listener),
+        )
         while not signals:
             for child in (*stores, *roles):
                 child.keep_alive()

@@ -80,6 +80,7 @@ def test_a_read_only_install_serves_the_page_and_simulates(packed, source, tmp_p
         assets = re.findall(r'(?:src|href)="([^"#:]+)"', service.http.get("/").text)
         assert any(".js" in asset for asset in assets)
         assert all(service.http.get(asset).is_success for asset in assets)
+        assert service.http.head("/web/plotly.min.js").is_success
         assert service.stop() == 0
 
     # Permissions do not bind root, so look for writes too.

@@ -9,7 +9,7 @@ def test_methods_are_listed_with_their_sources(service):
 
 
 def test_the_reference_needs_no_internet(service):
-    page = service.http.get("/", follow_redirects=True).text
+    page = service.http.get("/docs").text
     assets = re.findall(r'(?:src|href)="([^"]+)"', page)
     assert len(assets) >= 2
     assert all(path.startswith("/") and service.http.get(path).is_success for path in assets)
