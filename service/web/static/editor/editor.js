@@ -12,6 +12,12 @@ import { TextPane } from "./text.js";
 
 const pretty = (request) => stringify(request, { width: 42 });
 
+function sorted(value) {
+  if (Array.isArray(value)) return value.map(sorted);
+  if (!isObject(value)) return value;
+  return Object.fromEntries(Object.keys(value).sort().map((key) => [key, sorted(value[key])]));
+}
+
 export class Editor {
   #text = new TextPane(() => this.#changed());
   #form = new ModelForm((request) => {
@@ -25,7 +31,10 @@ export class Editor {
 
   constructor(element, { onRun, onChange, onExamples }) {
     this.#onChange = onChange;
-    const share = () => this.request() && offerLink(this.fingerprint());
+    const share = () => {
+      const request = this.request();
+      if (request) offerLink(stringify(request));
+    };
     fill(element, form(onRun,
       h("div", { class: "heading" }, h("h2", {}, "Your system"), this.#modes.element),
       h("div", { class: "panes" }, this.#form.element, this.#text.element),
@@ -76,7 +85,7 @@ export class Editor {
   /** The same for any two texts that mean the same request. */
   fingerprint() {
     const { request } = this.#read();
-    return request ? stringify(request) : null;
+    return request ? stringify(sorted(request)) : null;
   }
 
   /** Marks the service's errors, each {pointer, detail}, in the form and in the text. */

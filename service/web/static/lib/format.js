@@ -26,6 +26,27 @@ export function percent(share, digits = 3) {
   return ">99.999999%";
 }
 
+/** An estimate and its half-width, which has two digits. Both end at the same decimal place. */
+function withMargin(value, halfWidth) {
+  const decimals = 1 - Math.floor(Math.log10(Number(halfWidth.toPrecision(2))));
+  if (decimals > 6 || value >= 1e12) {
+    const digits = Math.floor(Math.log10(Math.abs(value) || halfWidth)) + decimals + 1;
+    return [number(value, Math.max(2, digits)), number(halfWidth, 2)];
+  }
+  const places = Math.max(0, decimals);
+  const options = { minimumFractionDigits: places, maximumFractionDigits: places };
+  return [value, halfWidth].map((each) => each.toLocaleString("en-US", options));
+}
+
+/** Rounds by `Math.floor` or `Math.ceil`, so that a bound stays one. */
+function outward(value, digits, round) {
+  if (value === 0) return 0;
+  const step = Math.min(1, 10 ** (Math.floor(Math.log10(Math.abs(value))) - digits + 1));
+  return round(Number((value / step).toPrecision(12))) * step;
+}
+
+export const markOf = (accuracy) => (accuracy === "approximate" ? "≈ " : "");
+
 export const plural = (count, noun) =>
   `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -60,12 +81,20 @@ export class Formats {
     return { factor: convert(1, unit, from), unit: `per ${UNITS[unit].name}` };
   }
 
-  /** A value with any half-width. `like` is a value whose unit it should share. */
-  write(kind, value, { halfWidth, digits = 3, like = value } = {}) {
+  /**
+   * A value with any half-width. `like` is a value whose unit it should share, and `round` is the
+   * direction in which to round a bound.
+   */
+  write(kind, value, { halfWidth, digits = 3, like = value, round } = {}) {
     const { factor, unit } = this.scale(kind, like);
-    const spread = halfWidth ? ` ± ${number(halfWidth * factor, 2)}` : "";
-    if (kind === "share") return percent(value, digits) + (spread && `${spread}%`);
-    return `${number(value * factor, digits)}${spread} ${unit}`.trim();
+    // Runs that do not differ leave a half-width of rounding errors.
+    if (halfWidth > 1e-9 * Math.abs(value)) {
+      const [middle, margin] = withMargin(value * factor, halfWidth * factor);
+      return kind === "share" ? `${middle}% ± ${margin}%` : `${middle} ± ${margin} ${unit}`.trim();
+    }
+    const shown = round ? outward(value * factor, digits, round) : value * factor;
+    if (kind === "share") return percent(shown / 100, digits);
+    return `${number(shown, digits)} ${unit}`.trim();
   }
 
   time(value) {

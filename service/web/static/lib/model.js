@@ -67,8 +67,16 @@ export function arrivalsOf(model) {
   return streams.filter(({ arrivals }) => isObject(arrivals));
 }
 
+export const hasClosedHours = (model) =>
+  arrivalsOf(model).some(({ arrivals }) =>
+    Array.isArray(arrivals.rates) && arrivals.rates.includes(0));
+
+/** What a model in discrete time counts, whatever its `time_unit`. */
+export const countedTime = (model) =>
+  (model?.slotted && "slots") || (model?.time === "discrete" && "steps");
+
 /** Rates are shown in the unit in which the arrivals were given. */
 export function formatsOf(model) {
   const rate = splitQuantity(arrivalsOf(model)[0]?.arrivals.rate, "rate");
-  return new Formats(knownUnit(model?.time_unit), rate?.unit);
+  return new Formats(countedTime(model) ? undefined : knownUnit(model?.time_unit), rate?.unit);
 }

@@ -42,10 +42,21 @@ export async function runTask(element, call, signal, show) {
     .then((result) => ({ result, seconds: (performance.now() - began) / 1000 }), refused);
   if (signal.aborted) return { problem: new Problem({ code: "cancelled" }) };
   const { result, problem } = outcome;
-  replace(element, problem ? problemBox(problem) : await show(result),
+  replace(element, problem ? problemBox(problem) : await drawn(show, result),
     h("div", { class: "tools" }, codeButton(call, result)));
   element.removeAttribute("aria-busy");
   return outcome;
+}
+
+/** A fault in the page must not leave a progress bar that never ends. */
+async function drawn(show, result) {
+  try {
+    return await show(result);
+  } catch (error) {
+    reportError(error);
+    const detail = "Choose Copy as code, and then Full answer, to read it.";
+    return problemBox({ title: "The page could not show this answer", detail, errors: [] });
+  }
 }
 
 function refused(problem) {

@@ -71,7 +71,7 @@ function rateCard(fit, formats) {
   const rates = profile.map(({ rate }) => rate * scale.factor);
   const columns = [
     { title: "From", value: ({ start }) => clock.text(start) },
-    { title: "Arrivals counted", value: ({ count }) => count },
+    { title: test?.daily ? "Arrivals, over all days" : "Arrivals", value: ({ count }) => count },
     { title: "Rate", kind: "rate", value: ({ rate }) => rate },
   ];
   return card(test?.daily ? "Arrivals through the day" : "Arrivals through the log",

@@ -14,7 +14,7 @@ export function replayCard(fit, { file, query }, formats, signal) {
   const call = () =>
     ({ operation: "logs/replay", file, query: { ...query, servers: typed(count) } });
   const show = (result) => [
-    provenance(result, {}, "Right for these very customers, served in order of arrival."),
+    provenance(result, {}, { text: "Right for these very customers, served as they arrive." }),
     briefComparison("replay", [
       { title: "In the log", set: result.observed },
       { title: `With ${plural(result.servers, "server")}`, set: result.system },

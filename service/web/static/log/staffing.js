@@ -1,7 +1,7 @@
 // The servers needed in each interval of a log's rate profile.
 
-import { card, h, note } from "../lib/dom.js";
-import { number, percent } from "../lib/format.js";
+import { card, h, note, warnings } from "../lib/dom.js";
+import { markOf, number, percent } from "../lib/format.js";
 import { field, percentInput, quantityInput, typedShare } from "../lib/inputs.js";
 import { questionForm } from "../lib/question.js";
 import { recordTable } from "../lib/table.js";
@@ -26,6 +26,10 @@ function openHours(profile) {
   const { start, end } = steps[Math.floor(steps.length / 2)];
   return { steps, interval: end - start };
 }
+
+/** Whether the gaps vary more than random ones, by a fifth and by three standard errors. */
+const isBursty = ({ rate_test: test, rows }) =>
+  test?.dispersion > 1 + Math.max(0.2, 6 / Math.sqrt(rows));
 
 export function staffingCard(fit, formats, signal) {
   const { steps, interval } = openHours(fit.rate_profile);
@@ -69,7 +73,7 @@ function roster(result, steps, fit, formats) {
     { title: "Arrivals", kind: "count", value: ({ rate, start, end }) => rate * (end - start) },
     { title: "At work", value: ({ servers }) => servers },
     { title: "To schedule", value: ({ scheduled }) => scheduled },
-    { title: "In time", kind: "share", value: (row) => row.service_level },
+    { title: "In time", kind: "share", accuracy, value: (row) => row.service_level },
     {
       title: "In time, simulated", kind: "share",
       value: (row) => row.simulated?.service_level,
@@ -80,18 +84,21 @@ function roster(result, steps, fit, formats) {
   ];
   return [
     tiles(
-      tile("Most at work", totals.peak_servers, `${totals.peak_scheduled} to schedule then.`),
+      tile("Most at work", number(totals.peak_servers),
+        `${totals.peak_scheduled} to schedule then.`),
       tile("Hours to schedule", number(convert(paid, fit.time_unit, "h"), 4),
         fit.rate_test?.daily ? "Each day." : "Over the log."),
-      tile("Served in time", percent(totals.service_level), badge(accuracy),
-        " Those who give up count as late."),
+      tile("Served in time", markOf(accuracy) + percent(totals.service_level),
+        badge(accuracy), " Those who give up count as late."),
       simulated?.service_level != null && tile("With lines carried over",
-        [percent(simulated.service_level),
-          h("small", {}, ` ± ${percent(simulated.half_widths.service_level, 2)}`)],
+        formats.write("share", simulated.service_level,
+          { halfWidth: simulated.half_widths?.service_level }),
         badge("simulated"), ` With a ${percent(verification.confidence)} confidence interval.`)),
     chart("Servers needed in each interval", traces,
       { x: clock.axis, y: { title: "Servers" }, barmode: "overlay" }),
-    provenance(result, {}, `${MEANINGS[accuracy]}The simulation plays all of them in a row.`),
+    provenance(result, {}, { text: `${MEANINGS[accuracy]}The simulation plays them in a row.` }),
+    isBursty(fit) && warnings(["The log's arrivals come in bursts, which neither the formula nor " +
+      "the simulation allows for. Expect longer waits than these."]),
     !fit.rate_test?.varies &&
       note("The log shows no real change of rate, so one number for all hours may serve better."),
     recordTable("staffing", columns, rows, formats),

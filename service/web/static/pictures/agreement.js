@@ -35,7 +35,7 @@ export function agreementPicture(solved, simulated, request, formats) {
     chart("Confidence intervals of the simulated measures", traces, {
       height: 90 + 24 * rows.length,
       x: { title: "Off the simulated figure", ticksuffix: "%" },
-      y: { type: "category", autorange: "reversed", ticklabelstandoff: 8 },
+      y: { type: "category", autorange: "reversed" },
     }),
     note(`Each bar is a ${confidenceOf(request)} confidence interval. More customers narrow it.`,
       compared && " By chance, even exact figures sometimes fall just outside, often together.",

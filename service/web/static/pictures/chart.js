@@ -30,10 +30,12 @@ function plotly() {
   return loading;
 }
 
+/** Exponents are written with an "e": Plotly raises them by a style that the policy forbids. */
 function axis({ title, ...rest }) {
   return {
     title: { text: title, standoff: 8 }, gridcolor: GRID, zerolinecolor: GRID, automargin: true,
-    fixedrange: true, rangemode: "tozero", hoverformat: ".4~g", exponentformat: "power", ...rest,
+    fixedrange: true, rangemode: "tozero", hoverformat: ".4~g", exponentformat: "e",
+    ticklabelstandoff: 4, ...rest,
   };
 }
 

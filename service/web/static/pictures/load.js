@@ -81,10 +81,10 @@ export function loadPicture(run) {
   };
   return followUp(TITLE, factors.length * secondsOf(run), (element) =>
     runTask(element, { operation: "sweep", body }, signal,
-      ({ rows }) => draw(rows, factors, basis, formats)));
+      ({ rows }) => draw(rows, factors, run)));
 }
 
-function draw(rows, factors, basis, formats) {
+function draw(rows, factors, { request, basis, formats }) {
   const points = rows.map((row, index) => ({ ...row, factor: factors[index] }));
   const times = points.map(({ result }) => result?.system.mean_response_time);
   const scale = formats.scale("time", Math.max(...times.map((time) => time ?? 0)));
@@ -104,9 +104,10 @@ function draw(rows, factors, basis, formats) {
   const results = points.flatMap(({ result }) => result ?? []);
   const refusals = [...new Set(points.flatMap(({ error }) => error?.title ?? []))];
   const loses = results.some(({ system }) => system.prob_loss > 0 || system.prob_abandon > 0);
+  const varied = hasField(request.model, "population") ? "Each idle user's rate" : "Arrivals";
   const columns = [
     {
-      title: "Arrivals, of the present", kind: "share", value: ({ factor }) => factor,
+      title: `${varied}, against now`, kind: "share", value: ({ factor }) => factor,
       text: ({ factor }) => percent(factor),
     },
     ...["mean_response_time", "mean_wait", "throughput", "prob_loss", "prob_abandon"].map((name) =>
@@ -115,7 +116,7 @@ function draw(rows, factors, basis, formats) {
   ];
   return [
     chart("Mean response time as arrivals rise", [...curves, now], {
-      x: { title: "Arrivals, as a share of the present", ticksuffix: "%" },
+      x: { title: `${varied} (100% is now)`, ticksuffix: "%" },
       y: { title: titled("Mean time", scale) },
     }),
     sources(results, loses

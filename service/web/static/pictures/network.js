@@ -69,7 +69,7 @@ class Grid {
     }
     // Loops and skips arch over the side, higher the farther they go.
     const shift = span > 0 ? 34 : -18;
-    const top = Math.min(v, v2) - side - 30 - 20 * Math.abs(span);
+    const top = Math.min(v, v2) - side - (span > 0 ? 54 : 30) - 20 * Math.abs(span);
     return [[u + shift, v - side], [u + shift, top], [u2 - shift, top], [u2 - shift, v2 - side]];
   }
 }
@@ -86,10 +86,18 @@ function draw(stations, ways, grid, result) {
     stations.map((station, index) => node(station, grid.xy(grid.centre(index)), result)));
 }
 
+function pointOn([a, b, c, d], t) {
+  const s = 1 - t;
+  return [0, 1].map((axis) =>
+    s ** 3 * a[axis] + 3 * s * t * (s * b[axis] + t * c[axis]) + t ** 3 * d[axis]);
+}
+
 function edge(way, grid, arrow) {
   const [a, b, c, d] = grid.curve(way).map((point) => grid.xy(point));
   const share = way.share < 1 ? percent(way.share) : "";
-  let place = [0, 1].map((axis) => (a[axis] + 3 * b[axis] + 3 * c[axis] + d[axis]) / 8);
+  // Ways that cross do so at their middles, so their labels stand nearer the start.
+  const crosses = a[0] !== d[0] && a[1] !== d[1];
+  let place = pointOn([a, b, c, d], crosses ? 0.35 : 0.5);
   let text = share;
   const outer = way.from === null || way.to === null;
   if (outer) {

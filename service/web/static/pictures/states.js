@@ -25,9 +25,10 @@ export function statesPicture(sources, formats) {
   }));
   const columns = [
     { title: "State", value: (state) => names?.[state] ?? state },
-    ...having.map(({ title, set }) => ({
+    ...having.map(({ title, set, accuracy }) => ({
       title,
       kind: "share",
+      accuracy,
       value: (state) => set.state_probabilities[state],
       halfWidth: (state) => set.half_widths?.state_probabilities?.[state],
     })),

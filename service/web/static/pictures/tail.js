@@ -14,21 +14,24 @@ const POINTS = 80;
 const REMAINING = 0.003;
 const FEW_CUSTOMERS = 1e6;
 
-/** Round times that span the waits of nearly all who wait. */
-function thresholdsFor({ mean_wait: mean, prob_wait: share }) {
-  const rough = (8 * mean) / (share || 1) / POINTS;
+/** Round times from 0 to `end`. */
+function timesUpTo(end) {
+  const rough = end / POINTS;
   const step = Number(rough.toPrecision(1));
   return Array.from({ length: Math.ceil((POINTS * rough) / step) + 1 },
     (_, index) => Number((index * step).toPrecision(6)));
 }
 
+const fadingOf = (points) =>
+  points.find(({ probability }) => probability < REMAINING * points[0].probability);
+
 export function tailPicture(run) {
   const { request, result, basis, formats, signal } = run;
   if (!(result.system.mean_wait > 1e-40)) return null;
-  const thresholds = thresholdsFor(result.system);
-  const callTo = (operation) => ({
+  const reach = (8 * result.system.mean_wait) / (result.system.prob_wait || 1);
+  const callTo = (operation, end = reach) => ({
     operation,
-    body: { model: request.model, thresholds, ...optionsFor(operation, request) },
+    body: { model: request.model, thresholds: timesUpTo(end), ...optionsFor(operation, request) },
   });
   const show = (answer) => answer.system.wait_tail && draw(answer, request, formats);
   // The time that solving took tells nothing of a simulation's.
@@ -38,7 +41,11 @@ export function tailPicture(run) {
   async function compute(element) {
     if (basis === "solve") {
       const solved = await runTask(element, callTo("solve"), signal, show);
-      if (solved.problem || solved.result.system.wait_tail) return;
+      const points = solved.result?.system.wait_tail;
+      // A tail that ends early has too few points to show its shape.
+      const end = points && fadingOf(points)?.time;
+      if (end < reach / 2) await runTask(element, callTo("solve", end), signal, show);
+      if (solved.problem || points) return;
     }
     const simulate = () => runTask(element, callTo("simulate"), signal,
       (answer) => show(answer) ?? note("The simulation gave no waits."));
@@ -53,8 +60,7 @@ function draw(result, request, formats) {
   const widths = result.system.half_widths?.wait_tail;
   const points = result.system.wait_tail.map((point, index) =>
     ({ ...point, halfWidth: widths?.[index].probability }));
-  const faded = points.find(({ probability }) => probability < REMAINING * points[0].probability);
-  const end = (faded ?? points.at(-1)).time;
+  const end = (fadingOf(points) ?? points.at(-1)).time;
   const scale = formats.scale("time", end);
   const x = points.map(({ time }) => time * scale.factor);
   const shares = (sign) => points.map(({ probability, halfWidth = 0 }) =>
@@ -64,9 +70,9 @@ function draw(result, request, formats) {
     ({ ...line("", x, shares(sign), colour, { width: 0 }), hoverinfo: "skip" });
   const band = widths ? [edge(-1), { ...edge(1), fill: "tonexty", fillcolor: `${colour}44` }] : [];
   const columns = [
-    { title: "Time", kind: "time", value: ({ time }) => time },
+    { title: "Time", kind: "time", value: (at) => at.time, text: (at) => formats.given(at.time) },
     {
-      title: "Wait longer", kind: "share",
+      title: "Wait longer", kind: "share", accuracy,
       value: ({ probability }) => probability,
       halfWidth: ({ halfWidth }) => halfWidth,
       text: ({ probability: value, halfWidth }) =>
@@ -81,6 +87,7 @@ function draw(result, request, formats) {
         showlegend: false,
       }),
     sources([result], ["Pick a time, and read off the share who wait longer.",
+      result.system.prob_abandon > 0 && " Giving up also ends a wait.",
       widths && ` The band is the ${confidenceOf(request)} confidence interval.`]),
     folded("Figures", () => recordTable("tail", columns, points, formats)),
   ];

@@ -19,10 +19,10 @@ function measuredError({ error_study: study }) {
   if (!study) return "Its error has not been measured, so check it by simulation.";
   const names =
     { mean_wait: "mean wait", mean_response_time: "mean response time", throughput: "throughput" };
-  const errors = Object.keys(names).filter((name) => study[name]).map((name) =>
-    `${names[name]} ${percent(study[name].median, 2)} (${percent(study[name].p95, 2)})`);
-  return `Its typical error on ${study.models} test models, and in brackets the error that 1 in ` +
-    `20 exceeded: ${errors.join(", ")}.`;
+  const errors = (key) => Object.keys(names).filter((name) => study[name])
+    .map((name) => `${percent(study[name][key], 2)} in ${names[name]}`).join(", ");
+  return `On ${study.models} test models it was typically off by ${errors("median")}. ` +
+    `On 1 in 20 it was off by over ${errors("p95")}.`;
 }
 
 function simulation({ run, system }, request) {
@@ -31,24 +31,28 @@ function simulation({ run, system }, request) {
     ? `± is a ${confidenceOf(request)} confidence interval: the margin left by chance.`
     : "There are no intervals, so the error from chance is unknown.";
   const counted = isClosedNetwork(request.model) ? "cycle" : "customer";
+  const horizon = request.warmup === 0
+    ? " With no warm-up, these figures cover the start, and formulas give the long run."
+    : "";
   return `${plural(run.customers, counted)} in ${plural(run.replications, "run")}, ` +
-    `with seed ${run.seed}. ${intervals}`;
+    `with seed ${run.seed}. ${intervals}${horizon}`;
 }
 
 function explanation(result, request) {
   switch (result.method.accuracy) {
-    case "exact": return "These figures are right for the model as you gave it.";
+    case "exact": return "These figures are right for the model, and as true as the model is.";
     case "approximate": return `An estimate, marked ≈. ${measuredError(result.method)}`;
     case "bounds": return "The true figures are proven to lie between these limits.";
     default: return simulation(result, request);
   }
 }
 
-/** The badge, the method, what they mean, and the result's warnings. */
-export const provenance = (result, request = {}, text = explanation(result, request)) => [
+/** The badge, the method, any `figures`, what they mean, and the result's warnings. */
+export const provenance = (result, request, { text, figures } = {}) => [
   h("p", { class: "method" }, badge(result.method.accuracy),
     result.method.accuracy !== "simulated" && h("code", {}, result.method.name)),
-  note(text),
+  figures,
+  note(text ?? explanation(result, request)),
   warnings(result.warnings),
 ];
 

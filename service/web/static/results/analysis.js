@@ -1,7 +1,9 @@
 // Solves and simulates one model. Each answer is shown as it comes, whatever becomes of the other.
 
 import { card, fill, h, note } from "../lib/dom.js";
-import { bodyFor, formatsOf, hasField, isClosedNetwork, isQueueing } from "../lib/model.js";
+import {
+  bodyFor, countedTime, formatsOf, hasClosedHours, hasField, isClosedNetwork, isQueueing,
+} from "../lib/model.js";
 import { runTask } from "../lib/task.js";
 import { curvePicture } from "../pictures/curve.js";
 import { dayPicture } from "../pictures/day.js";
@@ -10,10 +12,10 @@ import { networkPicture } from "../pictures/network.js";
 import { tailPicture } from "../pictures/tail.js";
 import { badge, byTrust, provenance } from "./accuracy.js";
 import { Details, partsTable } from "./details.js";
-import { headline } from "./headline.js";
+import { headline, keyFigures } from "./headline.js";
 import { planCard } from "./plan.js";
 
-const TITLES = { solve: "Solved", simulate: "Simulated" };
+const TITLES = { solve: "By formula", simulate: "By simulation" };
 
 export function analysis(request, { signal, onProblem, onPlan, question }) {
   const { model } = request;
@@ -26,6 +28,7 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
   const answers = {};
   const outcomes = {};
   const sides = {};
+  const lists = Object.fromEntries(operations.map((name) => [name, h("dl", { class: "listed" })]));
   let pictured = false;
 
   function offerPlan() {
@@ -37,8 +40,8 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
   function answered(operation, result) {
     answers[operation] = result;
     const trusted = byTrust(answers);
-    fill(figures, headline(trusted, formats), !formats.timeUnit &&
-      note("The model names no unit, so times are in the one that its numbers use."));
+    fill(figures, headline(trusted, formats), readingNotes(model, formats));
+    for (const name in answers) fill(lists[name], keyFigures(answers[name], trusted, formats));
     fill(parts, partCards(model, trusted, formats));
     details.show(answers);
     offerPlan();
@@ -48,11 +51,13 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
     const body = h("div");
     sides[operation] = card(TITLES[operation], body);
     const call = { operation, body: bodyFor(operation, request) };
-    const outcome = await runTask(body, call, signal, (result) => provenance(result, request));
+    const outcome = await runTask(body, call, signal, (result) => {
+      answered(operation, result);
+      return provenance(result, request, { figures: lists[operation] });
+    });
     if (signal.aborted) return;
     outcomes[operation] = outcome;
-    if (outcome.result) answered(operation, outcome.result);
-    else onProblem(outcome.problem);
+    if (outcome.problem) onProblem(outcome.problem);
     if (outcome.problem?.code === "unstable") offerPlan();
     mergeRefusals(outcomes, sides);
     if (isQueueing(model) && outcomes.solve) addPictures(operation);
@@ -63,7 +68,8 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
     const runOf = (basis) => ({ request, formats, signal, basis, ...outcomes[basis] });
     const closed = isClosedNetwork(model);
     if (closed && latest === "solve" && answers.solve) pictures.append(curvePicture(runOf(latest)));
-    const basis = operations.find((name) => answers[name]?.system.mean_response_time != null);
+    const basis =
+      operations.find((name) => outcomes[name]?.result?.system.mean_response_time != null);
     if (!basis || pictured) return;
     pictured = true;
     const wanted = closed ? [tailPicture] : [loadPicture, tailPicture, dayPicture];
@@ -78,12 +84,23 @@ export function analysis(request, { signal, onProblem, onPlan, question }) {
   ];
 }
 
-/** The same refusal from both is said once. */
+function readingNotes(model, { timeUnit }) {
+  const counted = countedTime(model);
+  return [
+    !timeUnit && note(counted
+      ? `Times are in ${counted}.`
+      : "The model names no unit, so times are in the one that its numbers use."),
+    hasClosedHours(model) &&
+      note("Servers busy, throughput and numbers present include the hours with no arrivals."),
+  ];
+}
+
+/** The same refusal from both is said once. The simulation's may add a way out of its own. */
 function mergeRefusals({ solve, simulate }, sides) {
   const [first, second] = [solve?.problem, simulate?.problem];
-  if (!first || first.code === "cancelled" || first.detail !== second?.detail) return;
-  sides.simulate.hidden = true;
-  sides.solve.querySelector("h2").textContent = "No answer";
+  if (!first || first.code === "cancelled" || !second?.detail.startsWith(first.detail)) return;
+  sides.solve.hidden = true;
+  sides.simulate.querySelector("h2").textContent = "No answer";
 }
 
 function partCards(model, results, formats) {

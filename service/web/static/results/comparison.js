@@ -1,10 +1,9 @@
 // Tables of measures, with a column for each source of them.
 
 import { folded, h } from "../lib/dom.js";
-import { table } from "../lib/table.js";
+import { PARTS, table } from "../lib/table.js";
 import { measuresIn, reading, readingText } from "./measures.js";
 
-const PARTS = { value: "", halfWidth: ": half-width", lower: ": at least", upper: ": at most" };
 const MAIN = ["mean_wait", "prob_wait", "prob_abandon", "mean_response_time", "half_widths"];
 
 /** The main measures, with the rest folded away. */
@@ -22,7 +21,7 @@ export function comparison(name, columns, formats) {
   if (!measures.length) return null;
   const rows = measures.map((each) => {
     const readings = columns.map(({ set }) => reading(set, each));
-    const like = readings.find((found) => found?.value)?.value;
+    const like = readings.map((found) => found?.value ?? found?.upper).find(Boolean);
     return [
       [each.label, h("span", { class: "hint" }, each.meaning)],
       ...columns.map(({ accuracy }, index) =>

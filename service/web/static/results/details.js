@@ -74,6 +74,7 @@ function transientTable({ title, set, accuracy }, formats) {
   const states = (set.transient[0]?.state_probabilities ?? []).slice(0, 50).map((_, index) => ({
     title: `In state ${set.state_names?.[index] ?? index}`,
     kind: "share",
+    accuracy,
     value: (moment) => moment.state_probabilities[index],
     halfWidth: (moment) => moment.half_widths?.state_probabilities?.[index],
   }));

@@ -10,36 +10,61 @@ const LOSSES = ["prob_abandon", "prob_loss"];
 const QUEUE = ["mean_wait", "wait_tail", "response_time_percentiles", "mean_response_time"];
 const NETWORK = ["mean_response_time", "response_time_percentiles", "throughput", "mean_wait"];
 
-export const tile = (label, value, ...foot) =>
-  h("div", { class: "tile" }, h("dt", {}, label), h("dd", { class: "figure" }, value),
+/** The margin and the unit of a figure are set smaller than its value. */
+export function tile(label, text, ...foot) {
+  const [, value, spread, unit] = /^(.*?)( ± [^ ]+)?( [a-z ]+)?$/.exec(text);
+  const figure = /\d/.test(value) ? [value, h("small", {}, spread, unit)] : text;
+  return h("div", { class: "tile" }, h("dt", {}, label), h("dd", { class: "figure" }, figure),
     h("dd", { class: "hint" }, foot));
+}
 
 export const tiles = (...list) => h("dl", { class: "tiles" }, list);
 
-function measureTile(each, results, formats, setOf, label = each.label) {
-  const result = results.find((one) => reading(setOf(one), each));
-  if (!result) return null;
-  const { accuracy } = result.method;
-  const text = readingText(each, reading(setOf(result), each), accuracy, formats);
-  const [, value, spread, unit] = /^(.*?)( ± [^ ]+)?( (?:per )?[a-z ]+)?$/.exec(text);
-  const rest = (spread || unit) && h("small", {}, spread, unit);
-  return tile(label, /\d/.test(value) ? [value, rest] : text, badge(accuracy), " ", each.meaning);
+/** How busy the servers are: those of the bottleneck, if there are several stations. */
+function busyMeasure(results) {
+  const busy = measure("utilization");
+  const stations = Object.keys(results[0].stations ?? {});
+  if (!stations.length) return { ...busy, setOf: (result) => result.system };
+  const name = stations.length === 1
+    ? stations[0]
+    : results.map((result) => result.system.bottleneck).find(Boolean);
+  const setOf = (result) => own(result.stations, name);
+  if (stations.length === 1) return { ...busy, setOf };
+  const meaning = "The bottleneck: the share of its servers that are serving.";
+  return { ...busy, label: `Busy at ${name}`, meaning, setOf };
 }
+
+/** The measures, each with `setOf(result)` for the set that holds it. */
+function keyMeasures(results, formats) {
+  const setOf = (result) => result.system;
+  const all = measuresIn(results.map(setOf), formats).map((each) => ({ ...each, setOf }));
+  const named = (names) => names.flatMap((name) => all.find((each) => each.name === name) ?? []);
+  // Waits can look good only because customers are lost, so losses are always shown.
+  const losses = named(LOSSES).filter(({ name }) => results.some((each) => each.system[name] > 0));
+  const last = [...losses, busyMeasure(results)]
+    .filter((each) => results.some((result) => reading(each.setOf(result), each)));
+  const isNetwork = Object.keys(results[0].stations ?? {}).length > 1;
+  return [...named(isNetwork ? NETWORK : QUEUE).slice(0, MOST - last.length), ...last];
+}
+
+const textOf = (each, result, formats, options) =>
+  readingText(each, reading(each.setOf(result), each), result.method.accuracy, formats, options);
 
 /** `results` come in order of trust, and each figure is from the first that has it. */
 export function headline(results, formats) {
-  const system = (result) => result.system;
-  const all = measuresIn(results.map(system), formats);
-  const named = (names) => names.flatMap((name) => all.find((each) => each.name === name) ?? []);
-  const bottleneck = results.map((result) => result.system.bottleneck).find(Boolean);
-  const busy = bottleneck
-    ? measureTile(measure("utilization"), results, formats,
-      (result) => own(result.stations, bottleneck), `Bottleneck: ${bottleneck}`)
-    : measureTile(measure("utilization"), results, formats, system);
-  // Waits can look good only because customers are lost, so losses are always shown.
-  const losses = named(LOSSES).filter(({ name }) => results.some((each) => each.system[name] > 0));
-  const isNetwork = Object.keys(results[0]?.stations ?? {}).length > 1;
-  const first = named(isNetwork ? NETWORK : QUEUE).slice(0, MOST - losses.length - Boolean(busy));
-  const shown = [...first, ...losses].map((each) => measureTile(each, results, formats, system));
-  return (shown.length > 0 || busy) && tiles(shown, busy);
+  const shown = keyMeasures(results, formats).map((each) => {
+    const result = results.find((one) => reading(each.setOf(one), each));
+    return tile(each.label, textOf(each, result, formats),
+      badge(result.method.accuracy), " ", each.meaning);
+  });
+  return shown.length > 0 && tiles(shown);
+}
+
+/** What one of the results says of the headline's measures, in units that suit them all. */
+export function keyFigures(result, results, formats) {
+  return keyMeasures(results, formats).map((each) => {
+    const like = results.map((one) => reading(each.setOf(one), each)?.value).find(Boolean);
+    const text = textOf(each, result, formats, { digits: 4, like });
+    return h("div", {}, h("dt", {}, each.label), h("dd", {}, text));
+  });
 }

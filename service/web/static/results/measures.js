@@ -1,13 +1,14 @@
 // The measures: what each is called, what it means, and how to find it in a result.
 
+import { markOf } from "../lib/format.js";
 import { get } from "../lib/pointer.js";
 
 const NUMBERS = {
-  mean_wait: ["time", "Mean wait", "Time in line, counting any who gave up."],
+  mean_wait: ["time", "Mean wait", "Time spent in line."],
   mean_wait_served: ["time", "Mean wait if served", "Leaves out those who gave up."],
-  mean_response_time: ["time", "Mean response time", "From arrival to leaving: wait and service."],
-  prob_wait: ["share", "Have to wait", "Share of those who got in that cannot start at once."],
-  prob_abandon: ["share", "Give up", "Share of those who got in that leave unserved."],
+  mean_response_time: ["time", "Mean response time", "From arriving to leaving."],
+  prob_wait: ["share", "Have to wait", "Of those who get in, the share who must wait."],
+  prob_abandon: ["share", "Give up", "Of those who get in, the share who leave unserved."],
   prob_loss: ["share", "Turned away", "Share of arrivals that find no room, or do not join."],
   utilization: ["share", "Servers busy", "Mean share of the servers that are serving."],
   blocked_share: ["share", "Servers blocked", "Held up because the next station is full."],
@@ -24,14 +25,17 @@ const NUMBERS = {
 /** Measures that are lists, with an entry for each percentile or threshold that was asked for. */
 const LISTS = {
   wait_tail: ({ time }, formats) => ["probability", "share",
-    `Wait over ${formats.given(time)}`, "Share of those who got in that are in line for longer."],
+    `Wait over ${formats.given(time)}`, "Of those who get in, the share who wait longer."],
   response_time_tail: ({ time }, formats) => ["probability", "share",
-    `Response over ${formats.given(time)}`, "Share of those who got in that stay longer in all."],
+    `Response over ${formats.given(time)}`, "Of those who get in, the share who stay longer."],
   wait_percentiles: ({ percent }) => ["time", "time",
     `${percent}% wait at most`, `Percentile ${percent} of the wait.`],
   response_time_percentiles: ({ percent }) => ["time", "time",
-    `${percent}% are done within`, `Percentile ${percent} of the response time.`],
+    `${percent}% leave within`, `Percentile ${percent} of the response time.`],
 };
+
+// Those who give up are counted in these, and make them look better.
+const FLATTERED = /^(mean_wait|mean_response_time|.*_tail|.*_percentiles)$/;
 
 export function measure(name) {
   const [kind, label, meaning] = NUMBERS[name];
@@ -48,7 +52,11 @@ export function measuresIn(sets, formats) {
     }));
   const numbers = Object.keys(NUMBERS).filter(has).map(measure);
   const times = numbers.filter(({ name }) => /^mean_(wait|response)/.test(name));
-  return [...times, ...lists, ...numbers.filter((each) => !times.includes(each))];
+  const all = [...times, ...lists, ...numbers.filter((each) => !times.includes(each))];
+  if (!sets.some((set) => set?.prob_abandon > 0)) return all;
+  return all.map((each) => (FLATTERED.test(each.name)
+    ? { ...each, meaning: `${each.meaning} Includes those who give up.` }
+    : each));
 }
 
 /** What a set says of a measure: {value, halfWidth, lower, upper}, or null. */
@@ -63,14 +71,14 @@ export function readingText({ kind, name = "" }, found, accuracy, formats, optio
   if (!found) return "–";
   const { value, halfWidth, lower, upper } = found;
   if (value == null) {
-    const write = (bound) => formats.write(kind, bound, options);
-    if (lower == null) return `at most ${write(upper)}`;
-    return upper == null ? `at least ${write(lower)}` : `${write(lower)} to ${write(upper)}`;
+    const [least, most] = [[lower, Math.floor], [upper, Math.ceil]].map(([bound, round]) =>
+      bound != null && formats.write(kind, bound, { ...options, round }));
+    if (!least) return `at most ${most}`;
+    return most ? `${least} to ${most}` : `at least ${least}`;
   }
   // An event too rare for the runs comes out as 0, with an interval of no width.
   if (accuracy === "simulated" && value === 0 && !name.endsWith("percentiles")) return "none seen";
-  const mark = accuracy === "approximate" ? "≈ " : "";
-  return mark + formats.write(kind, value, { ...options, halfWidth });
+  return markOf(accuracy) + formats.write(kind, value, { ...options, halfWidth });
 }
 
 /** A column for `recordTable`, of records that are sets or that `setOf` turns into one. */
@@ -80,8 +88,11 @@ export function measureColumn(name, accuracy, formats, setOf = (record) => recor
   return {
     title: each.label,
     kind: each.kind,
+    accuracy,
     value: (record) => read(record)?.value,
     halfWidth: (record) => read(record)?.halfWidth,
+    lower: (record) => read(record)?.lower,
+    upper: (record) => read(record)?.upper,
     text: (record) => readingText(each, read(record), accuracy, formats),
   };
 }

@@ -9,7 +9,7 @@ import { own } from "../lib/pointer.js";
 
 const TARGETS = {
   wait_tail: "Most wait a short time",
-  response_time_tail: "Most are done in time",
+  response_time_tail: "Most leave in time",
   mean_wait: "A short mean wait",
   mean_response_time: "A short mean response",
 };

@@ -2,7 +2,7 @@
 
 import { button, card, h, note, warnings } from "../lib/dom.js";
 import { number, plural } from "../lib/format.js";
-import { arrivalsOf, hasField, stationsOf } from "../lib/model.js";
+import { arrivalsOf, hasClosedHours, hasField, stationsOf } from "../lib/model.js";
 import { questionForm } from "../lib/question.js";
 import { recordTable } from "../lib/table.js";
 import { provenance } from "./accuracy.js";
@@ -46,26 +46,36 @@ function cautions(model) {
   ].filter(Boolean);
 }
 
+function verb({ result }, total) {
+  if (result.method.accuracy === "approximate") return "should meet";
+  return total === 1 ? "meets" : "meet";
+}
+
+function proof({ optimal }, total, stations) {
+  if (total === stations) return "There cannot be fewer.";
+  if (!optimal) return `${stations > 1 ? "A cheaper mix" : "Fewer"} might too: see below.`;
+  return `It is proven that ${stations > 1 ? "no cheaper mix in the range does" : "fewer do not"}.`;
+}
+
 function planAnswer(plan, stations, request, formats, onPlan) {
   const rows = stations.map(({ pointer, station }) => ({
     name: station.name,
-    now: typeof station.servers === "object" ? "shifts" : (station.servers ?? 1),
+    now: station.servers?.counts ? "shifts" : (station.servers ?? 1),
     planned: plan.values[`${pointer}/servers`],
   }));
   const total = rows.reduce((sum, row) => sum + row.planned, 0);
   const several = rows.length > 1;
   const columns = [["Station", "name"], ["Servers now", "now"], ["Servers needed", "planned"]]
     .map(([title, key]) => ({ title, value: (row) => row[key] }));
-  const proof = plan.optimal
-    ? `It is proven that ${several ? "no cheaper mix in the range tried meets" : "fewer miss"} it.`
-    : "It is not proven that nothing cheaper does.";
+  const priced = several && plan.cost !== total;
   return [
     h("p", { class: "verdict", role: "status" }, h("strong", {}, plural(total, "server")),
-      several && `, at a cost of ${number(plan.cost, 6)},`,
-      ` ${total === 1 ? "meets" : "meet"} the target. ${proof}`),
+      several && " in all", priced && `, at a cost of ${number(plan.cost, 6)},`,
+      ` ${verb(plan, total)} the target. ${proof(plan, total, rows.length)}`),
     warnings(plan.warnings),
     rows[0].name !== undefined && recordTable("plan", columns, rows, formats),
     headline([plan.result], formats),
+    hasClosedHours(request.model) && note("Servers busy includes the hours with no arrivals."),
     provenance(plan.result, request),
     h("div", { class: "actions" }, button("Put this in the model", () => onPlan(plan.values))),
   ];

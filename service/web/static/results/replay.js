@@ -18,8 +18,8 @@ export function replay(request, { signal, onProblem }) {
   const formats = new Formats(knownUnit(request.time_unit));
   const [figures, status, station] = [h("div"), h("div"), h("div")];
   const call = { operation: "replay", body: { ...request, paths: request.paths ?? true } };
-  const meaning = "These figures are right for these very customers. Another day would differ.";
-  runTask(status, call, signal, (result) => provenance(result, request, meaning))
+  const text = "These figures are right for these very customers. Another day would differ.";
+  runTask(status, call, signal, (result) => provenance(result, request, { text }))
     .then(({ result, problem }) => {
       if (problem) return onProblem(problem);
       fill(figures, headline([result], formats));
