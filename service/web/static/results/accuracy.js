@@ -40,7 +40,7 @@ function simulation({ run, system }, request) {
 
 function explanation(result, request) {
   switch (result.method.accuracy) {
-    case "exact": return "These figures are right for the model, and as true as the model is.";
+    case "exact": return "These figures are right for the model as it stands.";
     case "approximate": return `An estimate, marked ≈. ${measuredError(result.method)}`;
     case "bounds": return "The true figures are proven to lie between these limits.";
     default: return simulation(result, request);

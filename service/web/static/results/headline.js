@@ -30,7 +30,7 @@ function busyMeasure(results) {
     : results.map((result) => result.system.bottleneck).find(Boolean);
   const setOf = (result) => own(result.stations, name);
   if (stations.length === 1) return { ...busy, setOf };
-  const meaning = "The bottleneck: the share of its servers that are serving.";
+  const meaning = "The bottleneck's share of servers at work.";
   return { ...busy, label: `Busy at ${name}`, meaning, setOf };
 }
 

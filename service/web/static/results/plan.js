@@ -51,7 +51,8 @@ function verb({ result }, total) {
   return total === 1 ? "meets" : "meet";
 }
 
-function proof({ optimal }, total, stations) {
+function proof({ optimal, result }, total, stations) {
+  if (result.method.accuracy === "approximate") return "This is an estimate, so simulate it.";
   if (total === stations) return "There cannot be fewer.";
   if (!optimal) return `${stations > 1 ? "A cheaper mix" : "Fewer"} might too: see below.`;
   return `It is proven that ${stations > 1 ? "no cheaper mix in the range does" : "fewer do not"}.`;
@@ -72,7 +73,8 @@ function planAnswer(plan, stations, request, formats, onPlan) {
     h("p", { class: "verdict", role: "status" }, h("strong", {}, plural(total, "server")),
       several && " in all", priced && `, at a cost of ${number(plan.cost, 6)},`,
       ` ${verb(plan, total)} the target. ${proof(plan, total, rows.length)}`),
-    warnings(plan.warnings),
+    // They say why nothing cheaper is ruled out, which is idle at one server each.
+    !(total === rows.length && plan.result.method.accuracy === "exact") && warnings(plan.warnings),
     rows[0].name !== undefined && recordTable("plan", columns, rows, formats),
     headline([plan.result], formats),
     hasClosedHours(request.model) && note("Servers busy includes the hours with no arrivals."),
