@@ -6,8 +6,7 @@ from tests.web.browser import NAMES, chromium, chromium_path
 from tests.web.tab import Tab
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _browser_is_installed():
+def pytest_runtest_setup():
     if not chromium_path():
         reason = f"The web page is not tested: none of {', '.join(NAMES)} is on PATH."
         (pytest.fail if os.getenv("SOJOURN_TEST_BROWSER") == "required" else pytest.skip)(reason)
