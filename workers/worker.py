@@ -107,7 +107,7 @@ def run_worker(settings: JobSettings) -> None:
     # Neither applies: messages are JSON, never pickles, and the setting warned of is set above.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
-    log.info("Worker ready, with %d slots", settings.workers)
+    log.info("Worker ready, with %d slot%s", settings.workers, "s" * (settings.workers != 1))
     app.Worker(
         hostname=name,
         # One process more than the slots, so that short work never waits for long.
