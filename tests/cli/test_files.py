@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from service.cli.reading.logs import is_log
+from service.cli.reading.log_or_request import is_log
 from service.cli.reading.source import Source
 from service.cli.reading.yaml_core import read_yaml
 from tests.cli.running import DESK, DESK_WAIT, answer, refusal, sojourn
@@ -41,6 +41,15 @@ def test_yaml_in_braces_is_read_and_broken_json_is_not_taken_for_it():
         ("solve -", DESK + "servers: 11", 'line 7: The key "servers" is on line 6 too'),
         ("solve morning.yaml", None, "a request for `sojourn staffing`"),
         ("fit trace.yaml", None, "a request for `sojourn replay`"),
+        ("sweep morning.yaml --vary servers=1", None, "`sojourn staffing`, not `sweep`"),
+        ("plan trace.yaml --vary servers=1..2", None, "`sojourn replay`, not `plan`"),
+        ("solve -", DESK + "percentiles: [95]", "line 7, /percentiles: This is not part of a"),
+        ("solve -", '{"kind": "queue",\n}', "Remove the comma"),
+        ("solve -", '{"kind": "queue" // one station\n}', "JSON has no comments"),
+        ("solve -", '{"kind": "queue"}\n```', "Remove the lines that begin with ```"),
+        ("solve -", f"```yaml\n{DESK}```", "line 1: Remove the lines that begin with ```"),
+        ("solve -", DESK.replace("kind: ", "kind:\xa0"), "line 2: There is a no-break space"),
+        ("sweep -", DESK + "vary: {/servers: [9]}", "put the model under `solve`"),
         ("staffing desk.yaml", None, "holds a model"),
         ("compare desk.yaml", None, "a file for each model"),
         ("compare desk.yaml shop.json", None, "shop.json is not a bare model"),
@@ -66,6 +75,9 @@ def test_a_file_that_cannot_serve_is_refused_in_one_line(command, given, said):
         ("in", '{\n"samples": [1, 2]\n}', False),
         ("in", "{samples: [1, 2]}", False),
         ("in", "# times\r\nsamples:\r\n- 1\r\n- 2", False),
+        ("in", "# times\rsamples:\r- 1\r- 2", False),
+        ("in", '// times\n{"samples": [1, 2]}', False),
+        ("in", RECORDS.replace("\n", "\r"), True),
         ("in.txt", "time_unit: s\nstations: [{name: a}]", False),
         ("in.yml", "sample: [1, 2]", False),
     ],

@@ -1,6 +1,5 @@
 """The `compare` operation: several models on common random numbers, each against the first."""
 
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,8 +8,8 @@ from solvers.model.compare_request import Compared, CompareRequest
 from solvers.model.errors import InvalidRequest, pointer_to
 from solvers.model.limits import Limits
 from solvers.model.result import Result
-from solvers.model.simulate_request import SEEDS
-from solvers.model.validation import echo
+from solvers.model.validation import echo, first_few
+from solvers.seeds import given_or_drawn
 from solvers.simulation import report, transient
 from solvers.simulation.comparison.ensemble import Ensemble, Member, blamed_on, difference
 from solvers.simulation.output import Estimate, Estimates
@@ -25,7 +24,7 @@ class Comparison:
     compiled = True
 
     def __init__(self, request: CompareRequest, limits: Limits) -> None:
-        seed = secrets.randbelow(SEEDS) if request.seed is None else request.seed
+        seed = given_or_drawn(request.seed)
         self.drawn: Mapping[str, Any] = {"seed": seed} if request.seed is None else {}
         self._request, self._names = request, list(request.models)
         members = []
@@ -105,7 +104,7 @@ def _unmatched(name: str, own: Estimates, other: Estimates) -> Iterator[str]:
     alone = [place for place in own if place not in other]
     alone += [f"{at}/{key}" for at in own if at in other for key in own[at] if key not in other[at]]
     if alone:
-        named = ", ".join(alone[:MOST_NAMED]) + ", ..." * (len(alone) > MOST_NAMED)
+        named = first_few(alone, MOST_NAMED)
         yield f"Only model {echo(name)} has {named}, so no difference is given there."
 
 
