@@ -60,7 +60,8 @@ class Planning:
             raise verdicts.refusal(trials, searched=proof is not None)
         trials.allowance = math.inf
         request, values = self.subject.request, self.subject.values(search.best)
-        doubt = verdicts.doubt(trials, searched=proof is not None)
+        up_to = search.best if proof == "exhaustive" else None
+        doubt = verdicts.doubt(trials, searched=proof is not None, up_to=up_to)
         plan = Plan(
             values=values,
             cost=math.fsum(request.vary[pointer].cost * value for pointer, value in values.items()),

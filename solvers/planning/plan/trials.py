@@ -41,8 +41,8 @@ class Trials:
         self.subject, self.axes = subject, subject.axes
         self.tried: dict[Point, Trial] = {}
         self.spent, self.allowance = 0.0, math.inf
-        self.inexact: str | None = None
-        """The name of a method that was used and is not exact."""
+        self.inexact: dict[Point, str] = {}
+        """The name of the method, wherever it was not exact."""
         self._expected, self._progress = expected, progress
         self._latest: tuple[Point, Mapping[str, Any]] | None = None
 
@@ -61,7 +61,7 @@ class Trials:
             result = run_whole(work, lambda share: self._report())
             self.spent += work.cost
             if result["method"]["accuracy"] != "exact":
-                self.inexact = result["method"]["name"]
+                self.inexact[point] = result["method"]["name"]
             self._latest = point, result
         return self._latest[1]
 

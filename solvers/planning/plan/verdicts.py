@@ -1,7 +1,9 @@
 """What a search may claim: why a plan is not proven, or why there is none."""
 
+import math
+
 from solvers.model.errors import Fault, Infeasible, InvalidRequest, SojournError, Unstable
-from solvers.planning.plan.axes import Point
+from solvers.planning.plan.axes import Point, price
 from solvers.planning.plan.request import PlanReading, PlanTarget
 from solvers.planning.plan.trials import Trials
 
@@ -19,21 +21,25 @@ def require_measures(trials: Trials) -> None:
         raise absent[0]
 
 
-def doubt(trials: Trials, *, searched: bool) -> str | None:
-    """Why the best point is not proven optimal. `searched`: every better one was ruled out."""
+def doubt(trials: Trials, *, searched: bool, up_to: Point | None = None) -> str | None:
+    """Why the best point is not proven optimal. `searched`: every better one was ruled out.
+
+    `up_to` is that point, if the proof rests on no dearer one.
+    """
+    most = price(trials.axes, up_to) if up_to else math.inf
     if trials.subject.request.verb == "simulate":
         return (
             "Each target holds over its whole confidence interval. A better plan may meet the "
             "targets too: longer runs narrow the intervals, and may find it."
         )
-    if trials.inexact:
+    if inexact := [name for at, name in trials.inexact.items() if price(trials.axes, at) <= most]:
         extent = "no better plan meets them" if searched else "the search found no better plan"
         return (
-            f"The targets were judged by `{trials.inexact}`, which is not exact. By its figures "
+            f"The targets were judged by `{inexact[-1]}`, which is not exact. By its figures "
             f"{extent}, but the real system may differ. Check the plan with /v1/simulate."
         )
     for point, trial in trials.tried.items():
-        if trial.error and not trial.decided:
+        if trial.error and not trial.decided and price(trials.axes, point) <= most:
             return f"The targets could not be judged at {_at(trials, point)}: {trial.error.detail}"
     if searched:
         return None

@@ -161,6 +161,14 @@ def test_an_approximation_proves_nothing():
     assert "`qna`, which is not exact" in found["warnings"][0]
 
 
+def test_an_approximation_of_dearer_choices_alone_spoils_no_proof():
+    model = queue(arrivals={"rate": 0.5}, service={"type": "lognormal", "mean": 1, "scv": 0.25})
+    vary = {"/servers": {"min": 1, "max": 100}}
+    one, two = (plan(model, vary, at_most(WAIT, most)) for most in (5, 0.1))
+    assert (one["cost"], one["optimal"], one["warnings"]) == (1, True, [])
+    assert (two["cost"], two["optimal"]) == (2, False)
+
+
 def test_a_simulated_target_holds_over_its_whole_interval():
     options = {"seed": 1, "customers": 2000}
     six = simulate(QUEUE | {"servers": 6}, **options)["system"]
