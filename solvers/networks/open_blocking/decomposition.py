@@ -126,9 +126,9 @@ def _overload_warnings(
             idle = 1 - share * found["stay"]
             if lost > LOST_OF_SPARE * idle:
                 yield (
-                    f"Station {echo(node.name)} is estimated to lose {lost:.0%} of its time to full "
-                    f"stations, and to have {idle:.0%} to spare. If it loses more, its line can be "
-                    'many times longer, or grow without end. To check, add "verify": true.'
+                    f"Station {echo(node.name)} is estimated to lose {lost:.0%} of its time to "
+                    f"full stations, and to have {idle:.0%} to spare. If it loses more, its line "
+                    'can be many times longer, or grow without end. To check, add "verify": true.'
                 )
 
 
