@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from service.cli.errors import Failure, Misuse
-from service.cli.flags import OF_LOGS, Flags, assignment, bounds_of, flag_of, value_of, values_of
+from service.cli.flags import OF_LOGS, Flags, assignment, bounds_of, flag_of, limit_of, values_of
 from service.cli.reading.log_or_request import is_log
 from service.cli.reading.source import Source, pointer_to
 from service.cli.request import Request
@@ -203,7 +203,7 @@ def _add_target(request: Request, flag: str, text: str, end: str) -> None:
     if not isinstance(targets, list):
         raise Failure(f"{request.where('/targets')}: Must be a list.")
     request.origins[f"/targets/{len(targets)}"] = f"{flag} {text}"
-    targets.append({"measure": measure, end: value_of(limit)})
+    targets.append({"measure": measure, end: limit_of(f"{flag} {text}", measure, limit)})
 
 
 def _lacks(options: Any, name: str) -> bool:

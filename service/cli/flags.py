@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from service.cli.errors import Misuse
@@ -19,6 +20,7 @@ _WORDS = {"null": None, "true": True, "false": False}
 # Without leading zeros, so that the second half of 1,000 is not taken for a number.
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,30})")
 _REAL = re.compile(r"-?((0|[1-9][0-9]*)(\.[0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_SHARE = re.compile(r"/(prob_\w+|probability|utilization|blocked_share|state_probabilities/\d+)$")
 
 
 def flag_of(name: str) -> str:
@@ -72,6 +74,20 @@ def assignment(flag: str, text: str, example: str, under: str = "") -> tuple[str
     if not (name and value):
         raise Misuse(f"{flag} {text}: Give a name and a value, such as {flag} {example}.")
     return name if name.startswith("/") else f"{under}/{name}", value
+
+
+def limit_of(flag: str, measure: str, text: str) -> int | float | str:
+    """A target's limit. That on a share may be a percentage, and 20 is never taken for one."""
+    if not _SHARE.search(measure):
+        return value_of(text)
+    limit = value_of(text.removesuffix("%"))
+    if isinstance(limit, str):
+        return text
+    if text.endswith("%"):
+        limit = float(Decimal(str(limit)) / 100)
+    if not 0 <= limit <= 1:
+        raise Misuse(f"{flag}: A share lies from 0 to 1. Write a fifth as 0.2 or 20%.")
+    return limit
 
 
 def values_of(text: str) -> list[Any]:

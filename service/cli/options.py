@@ -65,7 +65,7 @@ PlanVary = Annotated[
     Given, _value("--vary", "FIELD=MIN..MAX", _ASK, "What to choose: servers=1..100. May repeat.")
 ]
 AtMost = Annotated[
-    Given, _value("--at-most", "MEASURE=VALUE", _ASK, "A target: mean_wait=0.1. May repeat.")
+    Given, _value("--at-most", "MEASURE=VALUE", _ASK, "A target: prob_wait=20%. May repeat.")
 ]
 AtLeast = Annotated[
     Given, _value("--at-least", "MEASURE=VALUE", _ASK, "A target: throughput=50. May repeat.")

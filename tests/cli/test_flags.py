@@ -90,6 +90,15 @@ def test_a_sweep_is_built_from_flags(sent):
     }
 
 
+def test_a_limit_on_a_share_may_be_a_percentage(sent):
+    limits = "--at-most prob_wait=1.1% --at-most mean_wait=20% --at-least utilization=0.5"
+    assert sent(f"plan desk.yaml --vary servers=9..20 {limits}")["targets"] == [
+        {"measure": "/system/prob_wait", "max": 0.011},
+        {"measure": "/system/mean_wait", "max": "20%"},
+        {"measure": "/system/utilization", "min": 0.5},
+    ]
+
+
 def test_flags_add_to_a_whole_plan(sent):
     targets = [{"measure": "/system/mean_wait", "max": 1}]
     plan = {"simulate": {"model": MODEL}, "vary": {"/servers": {"cost": 5}}, "targets": targets}
@@ -128,6 +137,8 @@ def test_models_with_one_file_name_are_told_apart(sent, tmp_path):
         ("sweep desk.yaml --vary servers=1..10000000000", "at most 1,000,000"),
         ("plan desk.yaml --vary servers=1...9 --at-most mean_wait=1", "the least and the most"),
         ("plan desk.yaml --vary servers=1..9", "Give a target"),
+        ("plan desk.yaml --vary servers=1..20 --at-most prob_wait=20", "as 0.2 or 20%"),
+        ("plan desk.yaml --vary servers=1..20 --at-least utilization=120%", "from 0 to 1"),
     ],
 )
 def test_misuse_has_status_2(command, said):
