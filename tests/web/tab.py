@@ -64,6 +64,12 @@ class Tab:
     def field(self, label, within=None):
         return (within or self.page).get_by_label(label, exact=True).filter(visible=True)
 
+    def error_at(self, label):
+        """What is said under an input that is marked as wrong."""
+        control = self.field(label)
+        expect(control).to_have_attribute("aria-invalid", "true")
+        return control.locator("../..").locator(".error").inner_text()
+
     def card(self, title):
         return self.page.get_by_role("region", name=title, exact=True)
 

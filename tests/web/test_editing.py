@@ -71,10 +71,7 @@ def test_an_error_is_shown_at_its_field_until_that_is_edited(tab):
     service_time.fill("1,5")
     tab.press("Solve and simulate")
     expect(tab.page.locator('.model-form [aria-invalid="true"]')).to_have_count(1)
-    expect(service_time).to_have_attribute("aria-invalid", "true")
-    assert (
-        "cannot be read as a time" in service_time.locator("../..").locator(".error").inner_text()
-    )
+    assert "cannot be read as a time" in tab.error_at("Mean service time")
     expect(tab.page.locator(".tile")).to_have_count(0)
     service_time.fill("1.5")
     expect(service_time).to_have_attribute("aria-invalid", "false")

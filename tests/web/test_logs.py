@@ -1,5 +1,6 @@
 """From a dropped log to its fits, its rates, and the staff that it needs."""
 
+import re
 import runpy
 
 import pytest
@@ -41,6 +42,11 @@ def test_a_log_shows_its_fits_and_its_rate_through_the_day(fresh, fit, service):
     types = [each["distribution"]["type"].replace("_", " ") for each in fit["service"]["fits"]]
     assert [row["Distribution"] for row in fresh.download("fits")] == types
 
+    expect(fresh.card("Findings")).not_to_contain_text(re.compile("/v1/|query"))
+
+    fresh.field("Servers in the replay").fill("2.5")
+    fresh.press("Replay the log")
+    assert "whole number" in fresh.error_at("Servers in the replay")
     fresh.field("Servers in the replay").fill("11")
     fresh.press("Replay the log")
     replayed = ask_of_log(service, "/v1/logs/replay?servers=11")["system"]
@@ -101,6 +107,13 @@ def test_staffing_says_when_arrivals_come_in_bursts(fresh):
     fresh.press("Find the staffing")
     expect(fresh.card("Staff for each interval")).to_contain_text("come in bursts")
 
+    fresh.field("Start within").fill("-1")
+    fresh.press("Find the staffing")
+    assert "Must be" in fresh.error_at("Start within")
+    fresh.field("Served in time, at least %").fill("100")
+    fresh.press("Find the staffing")
+    assert "Try 99.9" in fresh.error_at("Served in time, at least %")
+
 
 def test_a_file_that_cannot_be_read_opens_the_options(fresh):
     fresh.button("A log file").click()
@@ -108,3 +121,13 @@ def test_a_file_that_cannot_be_read_opens_the_options(fresh):
     fresh.page.locator("[type=file]").set_input_files(file)
     expect(fresh.page.get_by_role("alert")).to_contain_text("The log cannot be read")
     expect(fresh.field("Arrival column")).to_be_visible()
+
+    fresh.drop("unnamed.csv", "colour,size\n1,5\n2,6\n")
+    assert fresh.error_at("Arrival column").endswith("Name them under “Columns and dates”.")
+
+    fresh.drop("dates.csv", "arrival,duration\n03/04/2025 09:00,5\n03/04/2025 09:10,6\n")
+    assert fresh.error_at("Order of dates").endswith("Choose the order of dates.")
+    expect(fresh.field("Arrival column")).to_have_attribute("aria-invalid", "false")
+    fresh.field("Time zone").fill("Berlin")
+    fresh.press("Read the log")
+    assert "not a time zone" in fresh.error_at("Time zone")

@@ -1,5 +1,7 @@
 """From a model to a number of servers."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.web.figures import DESK, QUEUE, SHORT, ask, assert_shows
@@ -60,3 +62,54 @@ def test_a_network_gets_the_cheapest_mix_and_an_edit_takes_it_away(tab, service)
     expect(tab.page.locator(".verdict")).to_have_count(0)
     tab.press("Find the fewest servers")
     expect(tab.page.get_by_role("alert")).to_contain_text("within the bounds")
+    expect(tab.page.get_by_role("alert")).to_contain_text(
+        "servers at b. “Mean response time” reaches 2, and must be at most 1.5. Raise “Most"
+    )
+
+    tab.field("Cost of one at b").fill("$5")
+    tab.field("Most servers to try").fill("many")
+    tab.page.get_by_text("Costs and search").click()
+    tab.press("Find the fewest servers")
+    assert tab.error_at("Cost of one at b") == 'Must be a number, not "$5".'
+    assert tab.error_at("Most servers to try") == 'Must be a number, not "many".'
+    expect(tab.field("Cost of one at b")).to_be_focused()
+    expect(tab.page.get_by_role("alert")).not_to_contain_text("/vary")
+    tab.field("Cost of one at b").fill("0")
+    expect(tab.page.locator('[aria-invalid="true"]')).to_have_count(0)
+    tab.press("Find the fewest servers")
+    assert tab.error_at("Cost of one at b") == "Must be above 0."
+
+    tab.field("Cost of one at b").fill("1")
+    tab.field("Most servers to try").fill("6")
+    tab.field("Target").select_option("Most wait a short time")
+    tab.press("Find the fewest servers")
+    expect(tab.page.locator(".answer")).to_contain_text("The target cannot be judged")
+    expect(tab.button("Search by simulation")).to_be_visible()
+
+
+def test_a_target_is_checked_at_its_input_and_shown_in_the_answer(tab):
+    tab.run(DESK | {"model": QUEUE | {"patience": {"mean": 4}}})
+    for label, wrong, said in [
+        ("Within", "soon", 'not "soon"'),
+        ("At least %", "100", "makes sure of 100%"),
+        ("Give up, at most %", "0", "makes sure of 0%"),
+    ]:
+        right = tab.field(label).input_value()
+        tab.field(label).fill(wrong)
+        tab.press("Find the fewest servers")
+        assert said in tab.error_at(label)
+        expect(tab.page.locator(".verdict")).to_have_count(0)
+        tab.field(label).fill(right)
+
+    tab.field("Target").select_option("Most leave in time")
+    tab.press("Find the fewest servers")
+    assert next(iter(tab.tiles(tab.page.locator(".answer")))) == "Response over 10 min"
+
+    # Even with no wait, exp(-1/5) of the stays last over a minute.
+    tab.field("Within").fill("1")
+    tab.page.get_by_text("Search", exact=True).click()
+    tab.field("Most servers to try").fill("20")
+    tab.press("Find the fewest servers")
+    expect(tab.page.get_by_role("alert")).to_contain_text(
+        re.compile(r"“Response over 1 min” reaches 81\.\d%, and must be at most 20%\.")
+    )

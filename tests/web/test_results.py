@@ -66,6 +66,15 @@ def test_an_approximation_is_marked_and_yields_to_the_simulation(tab, service):
     expect(tab.card("By simulation")).to_contain_text("90% confidence interval")
     expect(tab.card("Response time against load").locator(".badge")).to_have_text("Approximate")
 
+    tab.field("Within").fill("5")
+    tab.page.get_by_text("Search", exact=True).click()
+    tab.field("Most servers to try").fill("6")
+    tab.press("Find the fewest servers")
+    expect(tab.page.locator(".answer")).to_contain_text("Check the plan by simulation.")
+    tab.press("Search by simulation")
+    expect(tab.page.locator(".answer .method")).to_have_text("Simulated")
+    expect(tab.button("Search by simulation")).to_have_count(0)
+
 
 def test_bounds_are_rounded_outward(tab, service):
     stations = [{"name": name, "service": {"mean": mean}} for name, mean in [("a", 3), ("b", 7)]]
@@ -86,6 +95,7 @@ def test_a_model_without_a_formula_is_simulated_and_planned_by_simulation(tab):
     model = QUEUE | {"service": service_time, "patience": {"mean": 10}}
     tab.run({"model": model, "thresholds": [1], **SHORT, "customers": 1000})
     expect(tab.card("By formula")).to_contain_text("No method covers this model")
+    expect(tab.card("By formula")).to_contain_text("Go by the simulation.")
     assert set(tab.badges()) == {"Simulated"}
     assert "Give up" in tab.tiles()
     expect(tab.page.locator(".tile").first).to_contain_text("Includes those who give up")
@@ -115,6 +125,7 @@ def test_rounding_keeps_a_figure_true(tab):
     cases = {
         "0.0004%": ["share", 4e-6, {}],
         "99.9996%": ["share", 0.999996, {}],
+        "20%": ["share", 0.2, {"digits": 10}],
         "3×10⁻⁹%": ["share", 3e-11, {}],  # noqa: RUF001
         "1.5 h": ["time", 5400, {}],
         "250 ms": ["time", 0.25, {}],

@@ -2,7 +2,7 @@
 // cannot show all of that value.
 
 import { h } from "../lib/dom.js";
-import { numberInput, quantityInput, select, textInput, typed } from "../lib/inputs.js";
+import { countInput, numberInput, quantityInput, select, typed } from "../lib/inputs.js";
 import { Verbatim } from "../lib/json.js";
 import { isObject, own } from "../lib/pointer.js";
 import { splitQuantity } from "../lib/units.js";
@@ -21,7 +21,7 @@ const isPlain = (value) =>
 
 export function count(value, { placeholder }) {
   if (!isPlain(value) && typeof value !== "string") return null;
-  const input = textInput(value, { placeholder, inputmode: "numeric" });
+  const input = countInput(value, { placeholder });
   return { controls: [input], read: () => typed(input) };
 }
 

@@ -5,7 +5,7 @@ import { form, submit } from "../lib/inputs.js";
 import { JsonError, parse, stringify } from "../lib/json.js";
 import { recall, remember } from "../lib/memory.js";
 import { isBareModel, isReplay } from "../lib/model.js";
-import { isObject, set } from "../lib/pointer.js";
+import { isObject, setAll } from "../lib/pointer.js";
 import { ModelForm, hasForm } from "./form.js";
 import { forgetLink, offerLink } from "./share.js";
 import { TextPane } from "./text.js";
@@ -68,7 +68,7 @@ export class Editor {
 
   setInModel(values) {
     const { request } = this.#read();
-    for (const [pointer, value] of Object.entries(values)) set(request.model, pointer, value);
+    setAll(request.model, values);
     this.load(request);
   }
 

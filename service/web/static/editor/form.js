@@ -1,6 +1,7 @@
 // The form. A field rewrites only its own part of the request, and the rest is listed as kept.
 
-import { fill, h, newId, prose } from "../lib/dom.js";
+import { fill, h } from "../lib/dom.js";
+import { placeErrors, withPointer } from "../lib/errors.js";
 import { field } from "../lib/inputs.js";
 import { stringify } from "../lib/json.js";
 import { isQueueing, stationsOf } from "../lib/model.js";
@@ -16,7 +17,7 @@ export const hasForm = (request) =>
 export class ModelForm {
   element = h("div", { class: "model-form" });
   #elsewhere = h("ul", { class: "errors" });
-  #fields = [];
+  #spots = [];
   #onEdit;
 
   constructor(onEdit) {
@@ -24,7 +25,7 @@ export class ModelForm {
   }
 
   show(request) {
-    this.#fields = [];
+    this.#spots = [];
     if (!hasForm(request)) {
       fill(this.element, h("p", { class: "notice" }, request
         ? `The form is for a queue, or a network of up to ${MOST_STATIONS} stations. Use JSON.`
@@ -40,23 +41,15 @@ export class ModelForm {
     });
     const timeUnit = knownUnit(request.model.time_unit);
     const shown = ["/model/kind", timeUnit && "/model/time_unit",
-      ...groups.map((group) => group.names), ...this.#fields.map((each) => each.pointer)];
+      ...groups.map((group) => group.names), ...this.#spots.flatMap((spot) => spot.pointers)];
     fill(this.element, this.#elsewhere,
       !timeUnit && h("p", { class: "hint" }, "All times and rates share one unit, which is yours."),
       keptList(request, unshown(request, "", shown.filter(Boolean))), sections);
   }
 
   showErrors(errors) {
-    const placed = new Set();
-    for (const { pointer, input, message } of this.#fields) {
-      const own = errors.filter((error) => within(error.pointer, pointer));
-      own.forEach((error) => placed.add(error));
-      fill(message, own.map((error) => h("p", {}, prose(error.detail))));
-      input.setAttribute("aria-invalid", own.length > 0);
-      if (own.length) input.closest("details")?.setAttribute("open", "");
-    }
-    fill(this.#elsewhere, errors.filter((error) => !placed.has(error)).map((error) =>
-      h("li", {}, h("code", {}, error.pointer), " ", prose(error.detail))));
+    fill(this.#elsewhere,
+      placeErrors(this.#spots, errors).map((error) => h("li", {}, withPointer(error))));
   }
 
   #field(request, { control, pointer, hint, half, ...options }) {
@@ -64,17 +57,12 @@ export class ModelForm {
     const made = control(get(request, pointer), { ...options, timeUnit });
     if (!made) return null;
     const element = field(made.label ?? options.label, made.controls, hint);
-    const [input] = made.controls;
-    const message = h("div", { class: "error", id: newId() });
-    const described = [message.id, input.getAttribute("aria-describedby")];
-    input.setAttribute("aria-describedby", described.join(" ").trim());
-    element.append(message);
     element.classList.toggle("half", Boolean(half));
     element.addEventListener("input", () => {
       set(request, pointer, made.read());
       this.#onEdit(request);
     });
-    this.#fields.push({ pointer, input, message });
+    this.#spots.push({ input: made.controls[0], pointers: [pointer] });
     return element;
   }
 }

@@ -1,7 +1,8 @@
 // The JSON pane: text with numbered lines, and errors that lead to their places in it.
 
-import { button, fill, h, newId, prose } from "../lib/dom.js";
+import { button, fill, h, newId } from "../lib/dom.js";
 import { parent } from "../lib/pointer.js";
+import { prose } from "../lib/prose.js";
 
 export class TextPane {
   #list = h("ul", { class: "errors", id: newId(), "aria-live": "polite" });

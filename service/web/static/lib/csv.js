@@ -10,7 +10,7 @@ function cell(value) {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export const toCsv = (rows) => rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("");
+const toCsv = (rows) => rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("");
 
 /** `rows` is a function that gives them, the header first. */
 export function csvButton(name, rows) {

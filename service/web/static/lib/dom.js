@@ -35,15 +35,6 @@ export const note = (...children) => h("p", { class: "note" }, children);
 export const card = (title, ...children) =>
   h("section", { class: "card", "aria-label": title }, h("h2", {}, title), children);
 
-/** The service's messages put the names of fields in backticks. */
-export const prose = (text) =>
-  text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", {}, part) : part));
-
-export const warnings = (list = []) =>
-  list.length > 0 &&
-  h("ul", { class: "warnings", "aria-label": "Warnings" },
-    list.map((text) => h("li", {}, prose(text))));
-
 /** A section that is built when it is first opened. */
 export function folded(title, content) {
   const details = h("details", {}, h("summary", {}, title));

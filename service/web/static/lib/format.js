@@ -19,7 +19,7 @@ export function number(value, digits = 3) {
 export function percent(share, digits = 3) {
   // A certainty may come from the service with an error in its last digits.
   if (Math.abs(share - 1) < 1e-14) return "100%";
-  for (let shown = digits; shown <= 8; shown++) {
+  for (let shown = digits; shown <= Math.max(8, digits); shown++) {
     const text = number(100 * share, shown);
     if (text !== "100" || share >= 1) return `${text}%`;
   }

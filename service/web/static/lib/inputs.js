@@ -10,6 +10,9 @@ export const textInput = (value, attributes = {}) =>
 export const numberInput = (value, attributes = {}) =>
   textInput(value, { inputmode: "decimal", ...attributes });
 
+export const countInput = (value, attributes = {}) =>
+  textInput(value, { inputmode: "numeric", ...attributes });
+
 export function select(labels, value, attributes = {}) {
   const options = Object.entries(labels).map(([name, text]) => h("option", { value: name }, text));
   const element = h("select", attributes, options);
@@ -29,6 +32,16 @@ export const typedShare = (input) => Number((Number(input.value) / 100).toPrecis
 export const percentInput = (value, attributes = {}) =>
   h("input", { type: "number", min: 0, max: 100, step: "any", value, ...attributes });
 
+/**
+ * The objection to a target of everyone or no one. Chance rules that out, and a search would
+ * "meet" it with the first number of servers at which the arithmetic rounds to 0.
+ */
+export const certaintyFault = (input, certain, instead) => () =>
+  input.value !== "" && Number(input.value) === certain &&
+  `By chance, no number of servers makes sure of ${certain}%. Try ${instead}.`;
+
+export const positiveFault = (input) => () => parseFloat(input.value) <= 0 && "Must be above 0.";
+
 /** A number with a choice of unit, if the model has units. `kind` is "time" or "rate". */
 export function quantityInput(label, kind, value, timeUnit, attributes = {}) {
   const parts = splitQuantity(value, kind) ?? {};
@@ -41,14 +54,16 @@ export function quantityInput(label, kind, value, timeUnit, attributes = {}) {
   return { controls: [amount, unit], read };
 }
 
-/** A label for the first control, a row of controls, and a hint. */
+/** A label for the first control, a row of controls, a hint, and room for errors. */
 export function field(label, controls, hint) {
   const [first] = [controls].flat();
   first.id ||= newId();
-  const help = hint && h("p", { class: "hint", id: newId() }, hint);
-  if (help) first.setAttribute("aria-describedby", help.id);
+  const below = [
+    hint && h("p", { class: "hint", id: newId() }, hint), h("div", { class: "error", id: newId() }),
+  ].filter(Boolean);
+  first.setAttribute("aria-describedby", below.map(({ id }) => id).join(" "));
   return h("div", { class: "field" },
-    h("label", { for: first.id }, label), h("div", { class: "row" }, controls), help);
+    h("label", { for: first.id }, label), h("div", { class: "row" }, controls), below);
 }
 
 export function form(onSubmit, ...children) {

@@ -30,3 +30,9 @@ export function set(root, pointer, value) {
   if (value === undefined) delete holder[key];
   else put(holder, key, value);
 }
+
+/** Sets each of `values`, which are by pointer. */
+export function setAll(root, values) {
+  for (const [pointer, value] of Object.entries(values)) set(root, pointer, value);
+  return root;
+}

@@ -1,23 +1,27 @@
 // A form that makes one call, with the answer below it. Editing the form takes the answer away.
 
 import { fill, h } from "./dom.js";
+import { markFaults, placeErrors, placeProblem } from "./errors.js";
 import { form, submit } from "./inputs.js";
 import { Latest, runTask } from "./task.js";
 
 /**
- * `call()` reads the fields, and `show(result)` draws the answer. `remedy(problem, askAgain)` may
- * add to a refusal.
+ * `call()` reads the fields, `spots()` says where errors belong, and `show(result)` draws the
+ * answer. `retell(problem)` may reword a refusal, and `remedy(outcome, askAgain)` add a next step.
  */
-export function questionForm({ fields, action, call, show, remedy, signal }) {
+export function questionForm({ fields, action, call, spots, show, retell, remedy, signal }) {
   const work = new Latest();
   const output = h("div");
   const start = submit(action);
+  const tell = (problem) => placeProblem(spots(), retell?.(problem) ?? problem);
 
   async function ask() {
+    if (markFaults(spots())) return;
     const answer = h("div", { class: "answer" });
     fill(output, answer);
-    const { problem } = await runTask(answer, call(), AbortSignal.any([signal, work.next()]), show);
-    const help = problem && remedy?.(problem, () => {
+    const either = AbortSignal.any([signal, work.next()]);
+    const outcome = await runTask(answer, call(), either, show, tell);
+    const help = remedy?.(outcome, () => {
       start.focus();
       ask();
     });
@@ -28,6 +32,7 @@ export function questionForm({ fields, action, call, show, remedy, signal }) {
   element.addEventListener("input", () => {
     work.next();
     fill(output);
+    placeErrors(spots(), []);
   });
   return [element, output];
 }

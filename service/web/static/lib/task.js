@@ -2,7 +2,9 @@
 
 import { Problem, compute } from "./api.js";
 import { codeButton } from "./code.js";
-import { button, fill, h, prose } from "./dom.js";
+import { button, fill, h } from "./dom.js";
+import { withPointer } from "./errors.js";
+import { prose } from "./prose.js";
 
 /** Work that replaces earlier work: each `next()` aborts the signal before it. */
 export class Latest {
@@ -16,10 +18,10 @@ export class Latest {
 }
 
 /**
- * Makes the call, and fills `element` with what `show` makes of its result.
- * Resolves to {result, seconds} or {problem}.
+ * Makes the call, and fills `element` with what `show` makes of its result, or with its refusal as
+ * `tell` has it. Resolves to {result, seconds} or {problem}.
  */
-export async function runTask(element, call, signal, show) {
+export async function runTask(element, call, signal, show, tell = (problem) => problem) {
   const stop = new AbortController();
   const bar = h("progress", { max: 1, "aria-label": "Progress" });
   const state = h("span", { class: "note" }, "Working…");
@@ -42,7 +44,7 @@ export async function runTask(element, call, signal, show) {
     .then((result) => ({ result, seconds: (performance.now() - began) / 1000 }), refused);
   if (signal.aborted) return { problem: new Problem({ code: "cancelled" }) };
   const { result, problem } = outcome;
-  replace(element, problem ? problemBox(problem) : await drawn(show, result),
+  replace(element, problem ? problemBox(tell(problem)) : await drawn(show, result),
     h("div", { class: "tools" }, codeButton(call, result)));
   element.removeAttribute("aria-busy");
   return outcome;
@@ -78,6 +80,6 @@ function problemBox({ code, title, detail, errors }) {
   return h("div", { class: mild ? "notice" : "notice problem", role: mild ? "status" : "alert" },
     h("strong", {}, title),
     listed
-      ? errors.map((error) => h("p", {}, h("code", {}, error.pointer), " ", prose(error.detail)))
+      ? errors.map((error) => h("p", {}, withPointer(error)))
       : h("p", {}, prose(detail)));
 }

@@ -1,7 +1,8 @@
 // The distributions that were fitted to a log's times, and how well one of them fits.
 
-import { card, folded, note, warnings } from "../lib/dom.js";
+import { card, folded, note } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
+import { warnings } from "../lib/prose.js";
 import { recordTable } from "../lib/table.js";
 import { COLOURS, chart, dots, line, titled } from "../pictures/chart.js";
 

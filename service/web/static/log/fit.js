@@ -1,9 +1,10 @@
 // What was found in a log, and the questions that can be asked of it.
 
-import { button, card, folded, h, note, warnings } from "../lib/dom.js";
+import { button, card, folded, h, note } from "../lib/dom.js";
 import { Formats, number, plural } from "../lib/format.js";
 import { copy } from "../lib/json.js";
-import { set } from "../lib/pointer.js";
+import { setAll } from "../lib/pointer.js";
+import { warnings } from "../lib/prose.js";
 import { recordTable } from "../lib/table.js";
 import { convert } from "../lib/units.js";
 import { COLOURS, chart, titled } from "../pictures/chart.js";
@@ -46,11 +47,7 @@ export function fitSummary(fit) {
 export function fitReport(fit, call, { signal, onModel }) {
   const formats = formatsOf(fit);
   const { model, rate_profile: profile } = fit;
-  const open = (values = {}) => {
-    const changed = copy(model);
-    for (const [pointer, value] of Object.entries(values)) set(changed, pointer, value);
-    onModel({ model: changed, percentiles: [90] });
-  };
+  const open = (values = {}) => onModel({ model: setAll(copy(model), values), percentiles: [90] });
   const question = { time: "20 s" };
   return [
     profile?.length > 0 && rateCard(fit, formats),

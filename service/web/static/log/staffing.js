@@ -1,8 +1,9 @@
 // The servers needed in each interval of a log's rate profile.
 
-import { card, h, note, warnings } from "../lib/dom.js";
+import { card, h, note } from "../lib/dom.js";
 import { markOf, number, percent } from "../lib/format.js";
-import { field, percentInput, quantityInput, typedShare } from "../lib/inputs.js";
+import { certaintyFault, field, percentInput, quantityInput, typedShare } from "../lib/inputs.js";
+import { warnings } from "../lib/prose.js";
 import { questionForm } from "../lib/question.js";
 import { recordTable } from "../lib/table.js";
 import { convert } from "../lib/units.js";
@@ -47,13 +48,18 @@ export function staffingCard(fit, formats, signal) {
       verify: { seed: 1 },
     },
   });
+  const spots = () => [
+    { input: level, pointers: ["/target/service_level"], fault: certaintyFault(level, 100, 99.9) },
+    { input: within.controls[0], pointers: ["/target/within"] },
+    { input: shrinkage, pointers: ["/shrinkage"] },
+  ];
   const fields = h("div", { class: "question" },
     field("Served in time, at least %", level),
     field("Start within", within.controls),
     field("Paid time lost to breaks, %", shrinkage));
   const show = (result) => roster(result, steps, fit, formats);
   return card("Staff for each interval",
-    questionForm({ fields, action: "Find the staffing", call, show, signal }));
+    questionForm({ fields, action: "Find the staffing", call, spots, show, signal }));
 }
 
 function roster(result, steps, fit, formats) {

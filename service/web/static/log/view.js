@@ -1,7 +1,8 @@
 // The view of a log: choosing a file, and saying how to read it.
 
 import { card, fill, h, note } from "../lib/dom.js";
-import { field, form, select, submit, textInput, typed } from "../lib/inputs.js";
+import { placeErrors, placeProblem } from "../lib/errors.js";
+import { countInput, field, form, select, submit, textInput, typed } from "../lib/inputs.js";
 import { Latest, runTask } from "../lib/task.js";
 import { fitReport, fitSummary } from "./fit.js";
 
@@ -21,7 +22,7 @@ export function logView(element, { onModel, onFile }) {
   const chosen = h("span", { class: "hint" }, "CSV, TSV, Excel or JSON Lines");
   const zone = h("label", { class: "drop" },
     h("strong", {}, "Drop a log here, or choose one"), chosen, picker);
-  const { fields, query } = options();
+  const { fields, query, spots } = options();
   const changed = h("p", { class: "notice", role: "status", hidden: true },
     "The options have changed. Read the log again to use them.");
   let file = null;
@@ -47,13 +48,18 @@ export function logView(element, { onModel, onFile }) {
     const call = { operation: "logs/fit", file, query: query() };
     const status = h("div");
     markStale(false);
+    placeErrors(spots, []);
     fill(output, card(`What ${file.name} shows`, status)).scrollIntoView({ block: "start" });
-    const { result, problem } = await runTask(status, call, signal, fitSummary);
+    const { result, problem } = await runTask(status, call, signal, fitSummary,
+      (refusal) => placeProblem(spots, refusal));
     if (result) output.append(...fitReport(result, call, { signal, onModel }));
     if (problem?.code === "unreadable_log") fields.querySelector("details").open = true;
   }
 
-  fields.addEventListener("input", () => markStale(file !== null));
+  fields.addEventListener("input", () => {
+    markStale(file !== null);
+    placeErrors(spots, []);
+  });
   fill(element,
     h("section", { class: "card inputs", "aria-label": "Log" }, form(read,
       h("div", { class: "heading" }, h("h2", {}, "Your log")),
@@ -80,7 +86,7 @@ function acceptDrops(zone, onDrop) {
 
 function options() {
   const inputs = {
-    servers: textInput("", { placeholder: "Estimate from the log", inputmode: "numeric" }),
+    servers: countInput("", { placeholder: "Estimate from the log" }),
     time_unit: select({ ms: "Milliseconds", s: "Seconds", min: "Minutes", h: "Hours" }, "s"),
     date_order: select({ "": "Detect", dmy: "Day first", mdy: "Month first", ymd: "Year first" }),
     timezone: textInput("", { placeholder: "Such as Europe/Berlin" }),
@@ -96,7 +102,8 @@ function options() {
   const query = () => Object.fromEntries(Object.entries(inputs)
     .map(([name, input]) => [name, name === "servers" ? typed(input) : input.value.trim()])
     .filter(([, value]) => value !== undefined && value !== ""));
-  return { fields, query };
+  const spots = Object.entries(inputs).map(([name, input]) => ({ input, pointers: [`/${name}`] }));
+  return { fields, query, spots };
 }
 
 const introduction = () => h("div", { class: "welcome" },

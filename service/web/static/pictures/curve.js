@@ -1,8 +1,9 @@
 // A closed network's throughput and response time at each population, between their bounds.
 
 import { compute } from "../lib/api.js";
-import { folded, h, note, prose } from "../lib/dom.js";
+import { folded, h, note } from "../lib/dom.js";
 import { optionsFor } from "../lib/model.js";
+import { prose } from "../lib/prose.js";
 import { recordTable } from "../lib/table.js";
 import { runTask } from "../lib/task.js";
 import { sources } from "../results/accuracy.js";

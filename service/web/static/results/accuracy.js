@@ -1,8 +1,9 @@
 // Says how far a result can be trusted.
 
-import { h, note, warnings } from "../lib/dom.js";
+import { h, note } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
 import { isClosedNetwork } from "../lib/model.js";
+import { warnings } from "../lib/prose.js";
 
 const LABELS =
   { exact: "Exact", approximate: "Approximate", bounds: "Bounds", simulated: "Simulated" };

@@ -35,7 +35,7 @@ function busyMeasure(results) {
 }
 
 /** The measures, each with `setOf(result)` for the set that holds it. */
-function keyMeasures(results, formats) {
+function keyMeasures(results, formats, first = []) {
   const setOf = (result) => result.system;
   const all = measuresIn(results.map(setOf), formats).map((each) => ({ ...each, setOf }));
   const named = (names) => names.flatMap((name) => all.find((each) => each.name === name) ?? []);
@@ -44,15 +44,19 @@ function keyMeasures(results, formats) {
   const last = [...losses, busyMeasure(results)]
     .filter((each) => results.some((result) => reading(each.setOf(result), each)));
   const isNetwork = Object.keys(results[0].stations ?? {}).length > 1;
-  return [...named(isNetwork ? NETWORK : QUEUE).slice(0, MOST - last.length), ...last];
+  const leading = new Set([...first, ...(isNetwork ? NETWORK : QUEUE)]);
+  return [...named([...leading]).slice(0, MOST - last.length), ...last];
 }
 
 const textOf = (each, result, formats, options) =>
   readingText(each, reading(each.setOf(result), each), result.method.accuracy, formats, options);
 
-/** `results` come in order of trust, and each figure is from the first that has it. */
-export function headline(results, formats) {
-  const shown = keyMeasures(results, formats).map((each) => {
+/**
+ * `results` come in order of trust, and each figure is from the first that has it. The measures
+ * named in `first` lead.
+ */
+export function headline(results, formats, first) {
+  const shown = keyMeasures(results, formats, first).map((each) => {
     const result = results.find((one) => reading(each.setOf(one), each));
     return tile(each.label, textOf(each, result, formats),
       badge(result.method.accuracy), " ", each.meaning);

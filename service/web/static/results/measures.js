@@ -1,7 +1,7 @@
 // The measures: what each is called, what it means, and how to find it in a result.
 
 import { markOf } from "../lib/format.js";
-import { get } from "../lib/pointer.js";
+import { get, keys } from "../lib/pointer.js";
 
 const NUMBERS = {
   mean_wait: ["time", "Mean wait", "Time spent in line."],
@@ -40,6 +40,14 @@ const FLATTERED = /^(mean_wait|mean_response_time|.*_tail|.*_percentiles)$/;
 export function measure(name) {
   const [kind, label, meaning] = NUMBERS[name];
   return { name, pointer: `/${name}`, kind, label, meaning };
+}
+
+/** The `name`, `kind` and `label` of a plan's target. A tail's `time` is given in words. */
+export function targetMeasure(pointer, time) {
+  const [, name] = keys(pointer);
+  if (!LISTS[name]) return measure(name);
+  const [, kind, label] = LISTS[name]({ time }, { given: String });
+  return { name, kind, label };
 }
 
 /** Every measure that one of these sets has. The sets must answer the same question. */

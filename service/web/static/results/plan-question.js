@@ -2,10 +2,11 @@
 
 import { h } from "../lib/dom.js";
 import {
-  field, numberInput, percentInput, quantityInput, select, typed, typedShare,
+  certaintyFault, countInput, field, numberInput, percentInput, positiveFault, quantityInput,
+  select, typed, typedShare,
 } from "../lib/inputs.js";
 import { hasField, optionsFor, stationsOf } from "../lib/model.js";
-import { own } from "../lib/pointer.js";
+import { child, own } from "../lib/pointer.js";
 
 const TARGETS = {
   wait_tail: "Most wait a short time",
@@ -23,7 +24,7 @@ const MOST_PRICED = 12;
 export const plannable = (model) => stationsOf(model).filter(({ station }) =>
   station.servers !== "infinite" && station.speeds == null);
 
-/** `question` holds what was last asked, so that it outlives a run. Gives {fields, call, way}. */
+/** `question` holds what was last asked, so that it outlives a run. */
 export function planQuestion(request, formats, question) {
   const { model } = request;
   const stations = plannable(model);
@@ -40,7 +41,7 @@ export function planQuestion(request, formats, question) {
       numberInput(own(question.costs, station.name) ?? 1, { required: true }))
     : [];
   const present = stations.map(({ station }) => Number(station.servers) || 1);
-  const most = numberInput(Math.max(stations.length > 1 ? 30 : 1000, 3 * Math.max(...present)),
+  const most = countInput(Math.max(stations.length > 1 ? 30 : 1000, 3 * Math.max(...present)),
     { required: true });
   const way = select({ solve: "Formulas", simulate: "Simulation" }, question.way);
 
@@ -57,6 +58,25 @@ export function planQuestion(request, formats, question) {
     const limits = losses.filter(({ input }) => input.value !== "")
       .map(({ name, input }) => ({ measure: `/system/${name}`, max: typedShare(input) }));
     return [main, ...limits];
+  }
+
+  function spots() {
+    const ranges = stations.map(({ pointer }) => child("/vary", `${pointer}/servers`));
+    const [within] = time.controls;
+    const limit = ["/targets/0/max"];
+    return [
+      {
+        input: share, pointers: isTail() ? limit : [],
+        fault: isTail() ? certaintyFault(share, 100, 99.9) : null,
+      },
+      isTail()
+        ? { input: within, pointers: [`/${way.value}/thresholds`] }
+        : { input: within, pointers: limit, fault: positiveFault(within) },
+      ...losses.map(({ input }) => ({ input, pointers: [], fault: certaintyFault(input, 0, 0.1) })),
+      ...costs.map((input, at) =>
+        ({ input, pointers: [`${ranges[at]}/cost`], fault: positiveFault(input) })),
+      { input: most, pointers: ranges.map((range) => `${range}/max`) },
+    ];
   }
 
   function range({ pointer, station }, index) {
@@ -85,7 +105,11 @@ export function planQuestion(request, formats, question) {
         costs.map((input, index) => field(`Cost of one at ${stations[index].station.name}`, input)),
         field("Most servers to try", most), field("Judge by", way))),
   ];
-  return { fields, call, way };
+  const threshold = () => {
+    const given = time.read();
+    return typeof given === "string" ? given : formats.given(Number(given));
+  };
+  return { fields, call, spots, threshold, way };
 }
 
 const complement = (share) => Number((1 - share).toFixed(14));

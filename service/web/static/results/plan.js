@@ -1,36 +1,48 @@
 // Finds the least capacity that meets a target.
 
-import { button, card, h, note, warnings } from "../lib/dom.js";
+import { button, card, h, note } from "../lib/dom.js";
 import { number, plural } from "../lib/format.js";
 import { arrivalsOf, hasClosedHours, hasField, stationsOf } from "../lib/model.js";
+import { warnings } from "../lib/prose.js";
 import { questionForm } from "../lib/question.js";
 import { recordTable } from "../lib/table.js";
 import { provenance } from "./accuracy.js";
 import { headline } from "./headline.js";
+import { targetMeasure } from "./measures.js";
 import { planQuestion, plannable } from "./plan-question.js";
+import { lacksMeasure, planRefusal } from "./plan-refusal.js";
 
 export function planCard(request, formats, { signal, onPlan, question = {} }) {
   const stations = plannable(request.model);
   if (!stations.length) return null;
-  const { fields, call, way } = planQuestion(request, formats, question);
+  const { fields, call, spots, threshold, way } = planQuestion(request, formats, question);
 
-  function remedy({ code, detail, errors }, askAgain) {
-    // The service says "within the bounds" if it could judge every choice.
-    const unjudged = code === "infeasible" && !detail.includes("within the bounds");
-    const lacksMeasure = errors.some(({ pointer }) => /^\/targets\/\d+\/measure/.test(pointer));
+  function remedy({ result, problem }, askAgain) {
+    const reason = way.value === "solve" && reasonToSimulate(result, problem);
     const simulate = () => {
       way.value = "simulate";
       askAgain();
     };
-    return way.value === "solve" && (code === "no_method" || lacksMeasure || unjudged) &&
-      h("div", { class: "actions" }, button("Search by simulation", simulate),
-        h("span", { class: "note" }, "It can judge what the formulas cannot."));
+    return reason && h("div", { class: "actions" }, button("Search by simulation", simulate),
+      h("span", { class: "note" }, reason));
   }
 
   const show = (plan) => planAnswer(plan, stations, request, formats, onPlan);
+  const retell = (problem) => planRefusal(problem, stations, threshold(), formats);
+  const action = "Find the fewest servers";
   return card("How many servers do you need?",
     cautions(request.model).map((text) => note(text)),
-    questionForm({ fields, action: "Find the fewest servers", call, show, remedy, signal }));
+    questionForm({ fields, action, call, spots, show, retell, remedy, signal }));
+}
+
+function reasonToSimulate(plan, problem) {
+  if (plan) {
+    return plan.result.method.accuracy === "approximate" && "It does not rest on an approximation.";
+  }
+  // The service says "within the bounds" if it could judge every choice.
+  const unjudged = problem.code === "infeasible" && !problem.detail.includes("within the bounds");
+  return (problem.code === "no_method" || lacksMeasure(problem) || unjudged) &&
+    "It can judge what the formulas cannot.";
 }
 
 function cautions(model) {
@@ -76,7 +88,7 @@ function planAnswer(plan, stations, request, formats, onPlan) {
     // They say why nothing cheaper is ruled out, which is idle at one server each.
     !(total === rows.length && plan.result.method.accuracy === "exact") && warnings(plan.warnings),
     rows[0].name !== undefined && recordTable("plan", columns, rows, formats),
-    headline([plan.result], formats),
+    headline([plan.result], formats, [targetMeasure(plan.targets[0].measure).name]),
     hasClosedHours(request.model) && note("Servers busy includes the hours with no arrivals."),
     provenance(plan.result, request),
     h("div", { class: "actions" }, button("Put this in the model", () => onPlan(plan.values))),
