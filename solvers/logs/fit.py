@@ -55,7 +55,7 @@ class LogFit(LogWork):
             "dispersion": profile.dispersion,
             "daily": profile.grid.daily,
         }
-        warnings += _rate_warnings(visits, profile)
+        warnings += _rate_warnings(visits, profile, self._request.time_unit)
         if service:
             result["model"] = self._model(visits, profile, arrivals, service, warnings)
             self._compare(result, stage(progress, 0.8, 1))
@@ -108,10 +108,11 @@ class LogFit(LogWork):
         result["predicted_by"] = answer["method"]
         seen, expected = observed.get("mean_wait"), predicted.get("mean_wait")
         if seen and expected is not None and abs(expected - seen) > POOR_MATCH * seen:
+            unit = self._request.time_unit
             warnings.append(
-                f"The model predicts a mean wait of {expected:.3g} where the log shows {seen:.3g}. "
-                "Check `servers` first. A short log, breaks, and work between customers can each "
-                "make such a difference."
+                f"The model predicts a mean wait of {expected:.3g} {unit} where the log shows "
+                f"{seen:.3g} {unit}. Check `servers` first. A short log, breaks, and work between "
+                "customers can each make such a difference."
             )
 
 
@@ -152,13 +153,13 @@ def _intervals(profile: Profile) -> list[RateInterval]:
     ]
 
 
-def _rate_warnings(visits: Visits, profile: Profile) -> Iterator[str]:
+def _rate_warnings(visits: Visits, profile: Profile, unit: str) -> Iterator[str]:
     if profile.varies:
         period = "a day, from midnight" if profile.grid.daily else "the log, from its first arrival"
         yield (
             f"The rate of arrivals changes, from {profile.rates.min():.3g} to "
-            f"{profile.rates.max():.3g}, so the fits under `arrivals` mix busy and quiet times. A "
-            f"model needs `schedule` arrivals, whose period is {period}."
+            f"{profile.rates.max():.3g} per {unit}, so the fits under `arrivals` mix busy and "
+            f"quiet times. A model needs `schedule` arrivals, whose period is {period}."
         )
     if profile.varies and profile.dispersion > BURSTY:
         yield (

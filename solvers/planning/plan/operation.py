@@ -56,20 +56,25 @@ class Planning:
         search, proof = Search(trials), None
         with suppress(Exhausted):
             proof = self._search(search)
+            # What costs nothing was free to stay at its most.
+            if any(axis.weight == 0 for axis in self.subject.axes):
+                search.descend()
         if search.best is None:
             raise verdicts.refusal(trials, searched=proof is not None)
+        verdicts.require_true_zeros(trials)
         trials.allowance = math.inf
         request, values = self.subject.request, self.subject.values(search.best)
-        up_to = search.best if proof == "exhaustive" else None
+        up_to = None if proof in ("monotone", "separable") else search.best
         doubt = verdicts.doubt(trials, searched=proof is not None, up_to=up_to)
+        readings = list(trials.trial(search.best).readings)
         plan = Plan(
             values=values,
             cost=math.fsum(request.vary[pointer].cost * value for pointer, value in values.items()),
             optimal=doubt is None,
-            targets=list(trials.trial(search.best).readings),
+            targets=readings,
             trials=len(trials.tried),
             result=cast(Result, trials.result(search.best)),
-            warnings=[doubt] if doubt else [],
+            warnings=[doubt, *verdicts.unseen(readings)] if doubt else [],
         )
         if proof and not doubt:
             plan["proof"] = proof
@@ -95,7 +100,8 @@ class Planning:
             return "monotone"
         if real or (self._simulated and search.best is not None):
             return None
-        most = min(int(self._proof_seconds / self._each), subject.limits.max_grid_points)
+        affordable = max(int(self._proof_seconds / self._each), PROBES)
+        most = min(affordable, subject.limits.max_grid_points)
         return "exhaustive" if search.enumerate(most) else None
 
     def _estimate(self) -> float:

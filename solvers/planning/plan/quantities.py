@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from solvers.model.fields import Dimension, TimeUnit, refuse
 from solvers.model.units import UnitError, convert, has_unit
+from solvers.model.validation import echo
 
 _POINTERS = {
     Dimension.RATE: re.compile(r"/(rate|throughput|\w*rates/\d+)$"),
@@ -43,7 +44,7 @@ def _converted(limits: Any, pointer: object, unit: Any, *path: str | int) -> Any
             continue
         wanted = [kind for kind, form in _POINTERS.items() if form.search(str(pointer)[-200:])]
         if not wanted:
-            refuse("Give a plain number here.", *path, end)
+            refuse(f"Give a plain number: {echo(pointer)} is no time or rate.", *path, end)
         if unit not in get_args(TimeUnit):
             refuse('To write a unit, give the model a `time_unit`, such as "s".', *path, end)
         try:

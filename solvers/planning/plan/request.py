@@ -1,5 +1,6 @@
 """What a caller may ask of a plan, and what comes back."""
 
+import re
 from typing import Annotated, Any, Literal, NotRequired, Self
 
 from pydantic import Field, WithJsonSchema, model_validator
@@ -13,6 +14,8 @@ Amount = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 # With the model's `time_unit`, a time or a rate may be a string such as "250ms".
 Quantity = Annotated[Amount, WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})]
 Proof = Literal["monotone", "separable", "exhaustive"]
+
+_SHARE = re.compile(r"/(prob_\w+|probability|utilization|blocked_share|state_probabilities/\d+)$")
 
 
 class PlanRange(Schema):
@@ -48,6 +51,9 @@ class PlanTarget(Schema):
             refuse("Give the most that the measure may be, or `min` for the least.", "max")
         if self.min is not None and self.max is not None and self.max < self.min:
             refuse(f"Must be at least `min`, {self.min:g}.", "max")
+        for end, limit in (("min", self.min), ("max", self.max)):
+            if limit is not None and not 0 <= limit <= 1 and _SHARE.search(self.measure):
+                refuse("A share lies from 0 to 1. Write 20% as 0.2.", end)
         return self
 
 

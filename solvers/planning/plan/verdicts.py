@@ -1,11 +1,15 @@
 """What a search may claim: why a plan is not proven, or why there is none."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 from solvers.model.errors import Fault, Infeasible, InvalidRequest, SojournError, Unstable
 from solvers.planning.plan.axes import Point, price
 from solvers.planning.plan.request import PlanReading, PlanTarget
 from solvers.planning.plan.trials import Trials
+
+# One step from a measure this small may take it past the smallest number.
+UNDERFLOW = 1e-250
 
 
 def require_measures(trials: Trials) -> None:
@@ -21,10 +25,24 @@ def require_measures(trials: Trials) -> None:
         raise absent[0]
 
 
+def require_true_zeros(trials: Trials) -> None:
+    """Refuse a limit of 0 that a measure approaches for ever, and meets only by underflow."""
+    for index, target in enumerate(trials.subject.request.targets):
+        if target.max != 0:
+            continue
+        values = (t.readings[index]["value"] for t in trials.tried.values() if t.readings)
+        if any(0 < value < UNDERFLOW for value in values):
+            raise InvalidRequest(
+                f"{target.measure} gets smaller than a number can show before it is 0, if it ever "
+                "is. Give a limit above 0, such as 1e-6.",
+                pointer=f"/targets/{index}/max",
+            )
+
+
 def doubt(trials: Trials, *, searched: bool, up_to: Point | None = None) -> str | None:
     """Why the best point is not proven optimal. `searched`: every better one was ruled out.
 
-    `up_to` is that point, if the proof rests on no dearer one.
+    `up_to` is that point, unless a proof rests on dearer ones.
     """
     most = price(trials.axes, up_to) if up_to else math.inf
     if trials.subject.request.verb == "simulate":
@@ -48,6 +66,15 @@ def doubt(trials: Trials, *, searched: bool, up_to: Point | None = None) -> str 
         "choice was ruled out. A proof needs a measure known to be monotone, or counts with "
         "narrower ranges."
     )
+
+
+def unseen(readings: Sequence[PlanReading]) -> Iterator[str]:
+    for reading in readings:
+        if reading["value"] == 0 == reading.get("half_width"):
+            yield (
+                f"{reading['measure']} was 0 in every run, so it has no true interval. What is "
+                "rarer than about 3 in all the customers simulated can go unseen."
+            )
 
 
 def refusal(trials: Trials, *, searched: bool) -> SojournError:

@@ -169,6 +169,44 @@ def test_an_approximation_of_dearer_choices_alone_spoils_no_proof():
     assert (two["cost"], two["optimal"]) == (2, False)
 
 
+def test_a_wide_range_does_not_cost_the_proof_of_a_small_plan():
+    classes = [{"name": f"c{m}", "arrivals": {"rate": 0.5}, "service": {"mean": m}} for m in (1, 2)]
+    model = {"kind": "queue", "classes": classes}
+    found = plan(model, {"/servers": {"min": 1, "max": 1000}}, at_most(WAIT, 0.2))
+    assert (found["cost"], found["optimal"]) == (4, True)
+
+
+def test_a_limit_of_zero_is_met_by_a_true_zero_and_not_by_underflow():
+    vary, never = {"/servers": {"min": 1, "max": 500}}, at_most("/system/prob_wait", 0)
+    model = queue(arrivals={"rate": 8}, service={"mean": 1})
+    assert plan(model | {"population": 5}, vary, never)["cost"] == 5
+    with pytest.raises(SojournError, match="Give a limit above 0"):
+        plan(model, vary, never)
+
+
+def test_a_percentage_is_not_taken_for_a_share():
+    with pytest.raises(SojournError, match=r"/targets/0/max: .* 20% as 0\.2"):
+        plan(QUEUE, {"/servers": {"min": 1, "max": 50}}, at_most("/system/prob_wait", 20))
+
+
+def test_a_free_tier_gets_no_more_than_it_needs():
+    model, vary = tiers(3, [1, 0.5], [1, 0], 30)
+    values = plan(model, vary, at_most(WAIT, 0.6))["values"]
+    paid, free = values
+    assert values[paid] == 4
+    fixed = {paid: {"min": 4, "max": 4}, free: vary[free] | {"cost": 1}}
+    assert values == plan(model, fixed, at_most(WAIT, 0.6))["values"]
+
+
+def test_what_no_run_saw_is_not_passed_off_as_shown():
+    request = {
+        "simulate": {"model": QUEUE, "seed": 1, "customers": 200},
+        "vary": {"/servers": {"min": 1, "max": 100}},
+        "targets": [at_most("/system/prob_wait", 1e-12)],
+    }
+    assert "0 in every run" in operations.run("plan", request)["warnings"][1]
+
+
 def test_a_simulated_target_holds_over_its_whole_interval():
     options = {"seed": 1, "customers": 2000}
     six = simulate(QUEUE | {"servers": 6}, **options)["system"]
