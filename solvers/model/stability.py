@@ -48,7 +48,8 @@ def require_stable(work: float, station: Station, *, place: str, at: str) -> Non
         on += ", overtime apart" if station.shifts else ""
         needs = f"the equal of more than {work:.6g}"
     else:
-        field, on = "servers", f"on {station.servers} server{'s' * (station.servers != 1)}"
+        field = "servers"
+        on = "on 1 server" if station.servers == 1 else f"on each of {station.servers} servers"
         needs = f"at least {math.floor(Fraction(work) / Fraction(1 - 2 * MARGIN)) + 1} servers"
     raise Unstable(
         f"{place} is overloaded: its load is {load:.6g} {on}, and must be below 1. It needs "

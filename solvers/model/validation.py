@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from solvers.model.conversion import Conversion
 from solvers.model.errors import Fault, InvalidRequest, pointer_to
-from solvers.model.fields import refuse
+from solvers.model.fields import SMALLEST, refuse
 from solvers.model.locations import Location, fields_of, locate, schemas_in
 from solvers.model.units import has_unit
 
@@ -135,6 +135,8 @@ def _fault(schema: type[BaseModel], error: ErrorDetails) -> Fault:
         detail = f"Must be {' or '.join(forms)}, not {echo(error['input'])}."
     elif kind == "union_tag_invalid":
         path, detail = _unknown_tag(path, error)
+    elif context.get("ge") == SMALLEST and float(error["input"]) <= 0:
+        detail = f"Must be above 0, not {echo(error['input'])}."
     elif kind in _WANTED:
         detail = f"Must be {_WANTED[kind].format(**context)}, not {echo(error['input'])}."
     else:

@@ -15,7 +15,7 @@ CASES = {
     "Say which in the query, as in end=Done.": f"Say which {COLUMNS}, such as Done.",
     "Name another column in the query (arrival=, start=).": f"Name another column {COLUMNS}.",
     "Name its column in the query, as date=.": f"Name its column {COLUMNS}.",
-    "Must be at least 1e-50, not -0.05.": "Must be above 0.",
+    "Must be above 0, not -0.05.": "Must be above 0.",
     "Must be at least 1e-50, not 1e-60.": "Must be at least 1e-50, not 1e-60.",
 }
 

@@ -12,7 +12,8 @@ def phase_type(*rows):
     [
         ({}, "mean", "Give `mean`"),
         ({"mean": 1, "rate": 1}, "rate", "not both"),
-        ({"mean": 0}, "mean", "at least"),
+        ({"mean": 0}, "mean", "above 0"),
+        ({"mean": 1e-60}, "mean", "at least 1e-50"),
         ({"mean": 1, "scv": 1, "std": 1}, "std", "not both"),
         ({"mean": 1, "scv": 1e13}, "scv", "at most"),
         ({"mean": 1e-50, "std": 1e50}, "std", "at most"),

@@ -102,7 +102,7 @@ def test_compared_models_share_their_unit():
         ({"service": {"mean": "3 moons"}}, "service/mean", 'no unit "moons"'),
         ({"service": {"mean": "1,5 h"}}, "service/mean", "cannot be read"),
         ({"service": {"rate": "3/0 h"}}, "service/rate", "cannot be read"),
-        ({"service": {"mean": "-3 s"}}, "service/mean", "at least"),
+        ({"service": {"mean": "-3 s"}}, "service/mean", "above 0"),
         ({"service": {"mean": "1e999 s"}}, "service/mean", "finite"),
         ({"service": {"mean": 1, "scv": "2 s"}}, "service/scv", "a number"),
         ({"batch": {"size": WHOLE}}, "batch/size/mean", "counts customers"),

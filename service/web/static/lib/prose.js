@@ -27,7 +27,7 @@ const PHRASES = [
   [/columns in the query/g, `columns ${COLUMNS}`],
   [/^The body is/, "The file is"],
   [/Send (CSV.*) as the body itself/g, "Choose $1"],
-  [/Must be at least 1e-50, not (0|-\S+)\.$/, "Must be above 0."],
+  [/Must be above 0, not \S+\.$/, "Must be above 0."],
   [/Must be at least min, /, "Must be at least "],
 ];
 
