@@ -52,6 +52,8 @@ class Limits(BaseModel):
             limit = _LISTS.get(str(path[-1]), limit)
         if len(value) > getattr(self, limit):
             self.require(limit, len(value), "This has {} entries", "Give fewer.", pointer_to(path))
+        if type(value) is list and {dict, list}.isdisjoint(map(type, value)):
+            return
         for key, item in value.items() if type(value) is dict else enumerate(value):
             if type(item) is dict or type(item) is list:
                 self.require_modest(item, (*path, key))
