@@ -56,7 +56,7 @@ def open_cost(model: Network, request: SolveRequest) -> float:
     seconds = visits_cost(network.classes[0]) + quadrature_cost(network.stations)
     if seconds < QUICK_SECONDS:
         stable_traffic(network, unwatched)
-    return 3e-3 + 2 * seconds + 1e-4 * len(network.stations)
+    return 1.5e-3 + 2 * seconds + 1e-4 * len(network.stations)
 
 
 def stable_traffic(

@@ -116,7 +116,8 @@ def cost(queue: MulticlassQueue, request: SolveRequest) -> float:
     services = [stream.service for stream in queue.streams]
     points = inversion.SMOOTH_POINTS * (4 if any(service.kinks for service in services) else 1)
     if any(service.is_discrete for service in services):
-        points = inversion.KINKED_POINTS
+        # A point on a kink takes several times as many.
+        points = 3 * inversion.KINKED_POINTS // 2
     call = _CALL + points * sum(service.transform_cost for service in services) / len(services)
     # The system's percentiles evaluate every class again.
     tails = 2 * len(services) * (2 * evaluations(request) - len(request.thresholds))
