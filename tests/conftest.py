@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
-from tests.service.processes import serve
+from tests.service.processes import Api, serve
 
 settings.register_profile(
     "seeded",
@@ -23,3 +23,13 @@ def service(tmp_path_factory):
     """One running `sojourn serve`, for the tests that do it no harm."""
     with serve(tmp_path_factory.mktemp("service")) as running:
         yield running.ready()
+
+
+@pytest.fixture(autouse=True)
+def _no_jobs_left(request):
+    """The jobs of a test end with it, so that their keys and workers are free for the next."""
+    # Some tests have a parameter of that name, which is a service time.
+    shared = request.getfixturevalue("service") if "service" in request.fixturenames else None
+    yield
+    if isinstance(shared, Api):
+        shared.delete_jobs()

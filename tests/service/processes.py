@@ -123,6 +123,11 @@ class Api(Process):
     def job(self, job_id, wait=0):
         return self.http.get(f"/v1/jobs/{job_id}", params={"wait": wait}).json()
 
+    def delete_jobs(self):
+        while jobs := self.http.get("/v1/jobs").json()["jobs"]:
+            for job in jobs:
+                assert self.http.delete(f"/v1/jobs/{job['id']}").status_code in (204, 404)
+
     def embedded_redis(self):
         return redis.Redis(unix_socket_path=str(self.redis_socket))
 

@@ -21,12 +21,10 @@ def only_tab(service):
 
 
 @pytest.fixture
-def watched_tab(only_tab, service):
+def watched_tab(only_tab):
     """A test fails if the page broke its policy, raised an error or called another address."""
     only_tab.forget()
     yield only_tab
-    for job in only_tab.jobs:
-        service.http.post(f"/v1/jobs/{job}/cancel")
     assert only_tab.faults == []
 
 

@@ -22,7 +22,6 @@ class Tab:
         page.on("pageerror", lambda error: self.faults.append(error.stack))
         page.on("console", self._on_message)
         page.on("request", self._on_request)
-        page.on("response", self._on_response)
 
     def _on_message(self, message):
         # The browser also logs each refusal of the API, which the page shows.
@@ -37,12 +36,8 @@ class Tab:
         if not (request.url.removeprefix("blob:").startswith(self.url) or is_icon):
             self.faults.append(f"A request left the service: {request.url}")
 
-    def _on_response(self, response):
-        if response.status == 202:
-            self.jobs.append(response.headers["location"].rpartition("/")[2])
-
     def forget(self):
-        self.faults, self.requests, self.jobs = [], [], []
+        self.faults, self.requests = [], []
 
     def open(self, url):
         self.url = url.partition("#")[0]
