@@ -33,6 +33,7 @@ def caveats(
         yield from _unseen(options, visited)
     yield from _withheld_percentiles(options, visited)
     yield from _withheld_losses(layout)
+    yield from _shared_forks(layout)
     yield from _without_intervals(options, visited)
 
 
@@ -94,6 +95,19 @@ def _withheld_losses(layout: Layout) -> Iterator[str]:
         yield (
             f"`prob_loss` from end to end is left out at {first_few(places)}, since with "
             "`multiplication` one customer can be lost several times over. Use the stations' own."
+        )
+
+
+def _shared_forks(layout: Layout) -> Iterator[str]:
+    network = layout.network
+    if places := [
+        layout.place(at)
+        for at, node in enumerate(network.stations)
+        if node.branches and node.order == "processor_sharing" and network.visited[at]
+    ]:
+        yield (
+            f"No wait is counted at {first_few(places)}, however loaded: at a fork under processor "
+            "sharing every sub-job is always in service. Judge it by its response time."
         )
 
 

@@ -108,6 +108,14 @@ def test_losses_can_keep_a_network_stable(model):
     assert simulate(model, **SHORT)["warnings"] == []
 
 
+@pytest.mark.parametrize("discipline", ["fcfs", "processor_sharing"])
+def test_a_fork_that_counts_no_wait_says_so(discipline):
+    fork = {"name": "a", "arrivals": {"rate": 1}, "branches": [{"mean": 0.5}, {"mean": 0.5}]}
+    result = simulate({"kind": "network", "stations": [fork | {"discipline": discipline}]}, **SHORT)
+    warned = any("No wait is counted at /stations/a," in text for text in result["warnings"])
+    assert warned == (result["stations"]["a"]["mean_wait"] == 0) == (discipline != "fcfs")
+
+
 @pytest.mark.parametrize("loss", [{"capacity": 1, "blocking": "reject"}, {"balking": [1, 0]}])
 def test_lost_copies_are_no_share_of_those_who_entered(loss):
     model = line({"multiplication": 3}, loss)
