@@ -113,3 +113,11 @@ def test_a_target_is_checked_at_its_input_and_shown_in_the_answer(tab):
     expect(tab.page.get_by_role("alert")).to_contain_text(
         re.compile(r"“Response over 1 min” reaches 81\.\d%, and must be at most 20%\.")
     )
+
+    # The birth-death chain of 5 servers has a mean response of 4.972.
+    tab.field("Target").select_option("A short mean response")
+    tab.field("Within").fill("1")
+    tab.press("Find the fewest servers")
+    expect(tab.page.get_by_role("alert")).to_contain_text(
+        "5 servers. “Mean response time” reaches 4.97 min, and must be at most 1 min. Raise"
+    )

@@ -35,6 +35,17 @@ def in_model_units(request: Any) -> Any:
     return request
 
 
+def unit_after(pointer: str, time_unit: str | None) -> str:
+    """What follows a number for this field or measure: " s", "/s" or nothing."""
+    if not time_unit or not (dimension := _dimension(pointer)):
+        return ""
+    return f" {time_unit}" if dimension is Dimension.TIME else f"/{time_unit}"
+
+
+def _dimension(pointer: str) -> Dimension | None:
+    return next((kind for kind, form in _POINTERS.items() if form.search(pointer[-200:])), None)
+
+
 def _converted(limits: Any, pointer: object, unit: Any, *path: str | int) -> Any:
     if not isinstance(limits, dict):
         return limits
@@ -42,13 +53,12 @@ def _converted(limits: Any, pointer: object, unit: Any, *path: str | int) -> Any
     for end in ("min", "max"):
         if not isinstance(text := limits.get(end), str) or not has_unit(text):
             continue
-        wanted = [kind for kind, form in _POINTERS.items() if form.search(str(pointer)[-200:])]
-        if not wanted:
+        if not (wanted := _dimension(str(pointer))):
             refuse(f"Give a plain number: {echo(pointer)} is no time or rate.", *path, end)
         if unit not in get_args(TimeUnit):
             refuse('To write a unit, give the model a `time_unit`, such as "s".', *path, end)
         try:
-            limits[end] = convert(text, wanted[0], unit)
+            limits[end] = convert(text, wanted, unit)
         except UnitError as error:
             refuse(str(error), *path, end)
     return limits

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from solvers.model.errors import Fault, Infeasible, InvalidRequest, SojournError, Unstable
 from solvers.planning.plan.axes import Point, price
+from solvers.planning.plan.quantities import unit_after
 from solvers.planning.plan.request import PlanReading, PlanTarget
 from solvers.planning.plan.trials import Trials
 
@@ -97,7 +98,7 @@ def refusal(trials: Trials, *, searched: bool) -> SojournError:
         )
     rows = zip(trials.subject.request.targets, trial.readings, trial.misses, strict=True)
     faults = [
-        Fault(pointer=f"/targets/{index}", detail=_missed(target, reading))
+        Fault(pointer=f"/targets/{index}", detail=_missed(trials, target, reading))
         for index, (target, reading, missed) in enumerate(rows)
         if missed
     ]
@@ -108,13 +109,18 @@ def refusal(trials: Trials, *, searched: bool) -> SojournError:
     )
 
 
-def _missed(target: PlanTarget, reading: PlanReading) -> str:
+def _missed(trials: Trials, target: PlanTarget, reading: PlanReading) -> str:
+    unit = _unit(trials, target.measure)
     limits = (("at least", target.min), ("at most", target.max))
-    wanted = " and ".join(f"{words} {limit:.10g}" for words, limit in limits if limit is not None)
+    wanted = " and ".join(f"{words} {end:.10g}{unit}" for words, end in limits if end is not None)
     width = f" ± {reading['half_width']:.3g}" if "half_width" in reading else ""
-    return f"{target.measure} reaches {reading['value']:.10g}{width}, and must be {wanted}."
+    return f"{target.measure} reaches {reading['value']:.10g}{width}{unit}, and must be {wanted}."
 
 
 def _at(trials: Trials, point: Point) -> str:
     values = trials.subject.values(point)
-    return ", ".join(f"{pointer} = {value:.10g}" for pointer, value in values.items())
+    return ", ".join(f"{at} = {value:.10g}{_unit(trials, at)}" for at, value in values.items())
+
+
+def _unit(trials: Trials, pointer: str) -> str:
+    return unit_after(pointer, trials.subject.wrapped["model"].get("time_unit"))

@@ -4,7 +4,8 @@ import { plural } from "../lib/format.js";
 import { targetMeasure } from "./measures.js";
 
 const CHOICE = /(\/stations\/\d+)?\/servers = (\d+)/g;
-const MISS = /(\/system\/\S+) reaches (\S+?)(?: ± (\S+?))?, and must be at most (\S+?)\.(?= |$)/g;
+const MISS =
+  /(\/system\/\S+) reaches (\S+?)(?: ± (\S+?))?(?: \w+)?, and must be at most (\S+?)(?: \w+)??\.(?= |$)/g;
 const TARGET = /the target on \/system\/\S+(?=,)/;
 
 export const lacksMeasure = ({ errors }) =>

@@ -231,6 +231,16 @@ def test_infeasible_names_the_target_and_the_best_value():
     assert problem["errors"] == [{"pointer": "/targets/1", "detail": detail}]
 
 
+def test_infeasible_gives_times_and_rates_their_unit():
+    model = queue(time_unit="min", service={"mean": "30s"})
+    vary = {"/arrivals/rate": {"min": "60/h", "max": "90/h"}}
+    targets = at_most(RESPONSE, "45s"), at_most("/system/utilization", 0.25)
+    detail = refused(model, vary, *targets)["detail"]
+    assert "The closest is /arrivals/rate = 1/min." in detail
+    assert f"{RESPONSE} reaches 1 min, and must be at most 0.75 min." in detail
+    assert "/system/utilization reaches 0.5, and must be at most 0.25." in detail
+
+
 def test_a_range_that_is_overloaded_throughout_is_infeasible():
     problem = refused(QUEUE, {"/servers": {"min": 1, "max": 4}}, at_most(WAIT, 1))
     assert problem["code"] == "infeasible"
