@@ -65,7 +65,6 @@ def test_stopping_a_job_frees_its_workers(service, method, suffix):
     assert service.job(waiting, wait=0.5)["status"] == "queued"
     assert service.http.request(method, f"/v1/jobs/{job_id}{suffix}").is_success
     eventually(lambda: service.job(waiting)["status"] == "running", seconds=2)
-    service.http.delete(f"/v1/jobs/{waiting}")
     assert service.job(job_id)["status"] == ("cancelled" if suffix else 404)
 
 
@@ -95,7 +94,6 @@ def test_a_small_job_overtakes_one_of_many_parts(service):
     huge = service.under_way(service.submit("/v1/simulate", MEDIUM | {"replications": 900}))
     assert service.job(service.submit("/v1/simulate", TINY), wait=10)["status"] == "succeeded"
     assert service.job(huge)["status"] == "running"
-    service.http.delete(f"/v1/jobs/{huge}")
 
 
 def test_an_idempotency_key_names_one_job(service):

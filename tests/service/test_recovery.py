@@ -107,8 +107,6 @@ def test_a_small_job_runs_while_huge_ones_hold_every_slot(service):
     service.under_way(huge[0])
     assert service.job(service.submit("/v1/simulate", TINY), wait=10)["status"] == "succeeded"
     assert [service.job(job_id)["status"] for job_id in huge] == ["running", "queued", "queued"]
-    for job_id in huge:
-        service.http.delete(f"/v1/jobs/{job_id}")
 
 
 def test_cancelling_deleting_and_expiry_leave_no_keys(tmp_path):
