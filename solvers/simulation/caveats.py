@@ -106,8 +106,8 @@ def _shared_forks(layout: Layout) -> Iterator[str]:
         if node.branches and node.order == "processor_sharing" and network.visited[at]
     ]:
         yield (
-            f"No wait is counted at {first_few(places)}, however loaded: at a fork under processor "
-            "sharing every sub-job is always in service. Judge it by its response time."
+            f"The slowdown from sharing is not counted as wait at {first_few(places)}, since a "
+            "fork's sub-jobs are in service while they share. Judge it by its response time."
         )
 
 

@@ -112,7 +112,7 @@ def test_losses_can_keep_a_network_stable(model):
 def test_a_fork_that_counts_no_wait_says_so(discipline):
     fork = {"name": "a", "arrivals": {"rate": 1}, "branches": [{"mean": 0.5}, {"mean": 0.5}]}
     result = simulate({"kind": "network", "stations": [fork | {"discipline": discipline}]}, **SHORT)
-    warned = any("No wait is counted at /stations/a," in text for text in result["warnings"])
+    warned = any("not counted as wait at /stations/a," in text for text in result["warnings"])
     assert warned == (result["stations"]["a"]["mean_wait"] == 0) == (discipline != "fcfs")
 
 
