@@ -8,7 +8,7 @@ from pydantic import BaseModel, Discriminator, Tag
 from solvers.model.errors import pointer_to
 from solvers.model.fields import Dimension, TimeUnit
 from solvers.model.locations import fields_of
-from solvers.model.units import UnitError, convert, has_unit
+from solvers.model.units import UnitError, convert, has_unit, in_discrete_time
 
 Path = tuple[str | int, ...]
 
@@ -91,7 +91,7 @@ def _scope_of(fields: dict[str, Any], outer: _Scope) -> _Scope:
     nearby = [fields, fields.get("model"), *(models.values() if isinstance(models, dict) else ())]
     holders = [holder for holder in nearby if isinstance(holder, dict)]
     unit = next((h["time_unit"] for h in holders if h.get("time_unit") in _UNITS), outer.unit)
-    if any(holder.get("slotted") or holder.get("time") == "discrete" for holder in holders):
+    if any(map(in_discrete_time, holders)):
         return _Scope(unit, "In discrete time, times count slots or steps. Give a plain number.")
     return _Scope(unit, outer.objection if fields.get("kind") is None else None)
 

@@ -1,7 +1,9 @@
 """Times and rates that are written with a unit, such as "250ms" and "120/h"."""
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 from solvers.model.fields import Dimension
 
@@ -42,6 +44,11 @@ def has_unit(text: str) -> bool:
     """Whether a string sets out to be a number and something more."""
     text = text.strip()
     return len(text) <= LONGEST and bool(_PLAIN.match(text)) and not _PLAIN.fullmatch(text)
+
+
+def in_discrete_time(model: Mapping[str, Any]) -> bool:
+    """Whether a model, as sent, counts slots or steps, whatever its `time_unit`."""
+    return bool(model.get("slotted")) or model.get("time") == "discrete"
 
 
 def convert(text: str, wanted: Dimension, unit: str) -> float:

@@ -1,10 +1,11 @@
 """Bounds and limits that are written with a unit, in the time unit of the wrapped model."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, get_args
 
 from solvers.model.fields import Dimension, TimeUnit, refuse
-from solvers.model.units import UnitError, convert, has_unit
+from solvers.model.units import UnitError, convert, has_unit, in_discrete_time
 from solvers.model.validation import echo
 
 _POINTERS = {
@@ -35,9 +36,10 @@ def in_model_units(request: Any) -> Any:
     return request
 
 
-def unit_after(pointer: str, time_unit: str | None) -> str:
+def unit_after(pointer: str, model: Mapping[str, Any]) -> str:
     """What follows a number for this field or measure: " s", "/s" or nothing."""
-    if not time_unit or not (dimension := _dimension(pointer)):
+    time_unit = model.get("time_unit")
+    if not time_unit or in_discrete_time(model) or not (dimension := _dimension(pointer)):
         return ""
     return f" {time_unit}" if dimension is Dimension.TIME else f"/{time_unit}"
 

@@ -123,4 +123,4 @@ def _at(trials: Trials, point: Point) -> str:
 
 
 def _unit(trials: Trials, pointer: str) -> str:
-    return unit_after(pointer, trials.subject.wrapped["model"].get("time_unit"))
+    return unit_after(pointer, trials.subject.wrapped["model"])

@@ -241,6 +241,13 @@ def test_infeasible_gives_times_and_rates_their_unit():
     assert "/system/utilization reaches 0.5, and must be at most 0.25." in detail
 
 
+def test_infeasible_does_not_call_slots_seconds():
+    gaps, service = ({"type": "geometric", "mean": mean} for mean in (4, 2))
+    model = queue(slotted="late_arrival", time_unit="s", arrivals=gaps, service=service)
+    detail = refused(model, {"/service/mean": {"min": 2, "max": 3}}, at_most(RESPONSE, 1))["detail"]
+    assert f"/service/mean = 2. {RESPONSE} reaches 3, and must be at most 1." in detail
+
+
 def test_a_range_that_is_overloaded_throughout_is_infeasible():
     problem = refused(QUEUE, {"/servers": {"min": 1, "max": 4}}, at_most(WAIT, 1))
     assert problem["code"] == "infeasible"
